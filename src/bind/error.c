@@ -5,10 +5,14 @@
 // scripts/embed.lua names the library's chunks so.
 static const char LIBRARY_PREFIX[] = "=qroof/";
 
+bool is_library_frame(const lua_Debug *frame) {
+  return strncmp(frame->source, LIBRARY_PREFIX, sizeof LIBRARY_PREFIX - 1) == 0;
+}
+
 void push_user_place(lua_State *L) {
   lua_Debug frame;
   for (int level = 1; lua_getstack(L, level, &frame) && lua_getinfo(L, "Sl", &frame); level++)
-    if (frame.currentline > 0 && strncmp(frame.source, LIBRARY_PREFIX, sizeof LIBRARY_PREFIX - 1) != 0) {
+    if (frame.currentline > 0 && !is_library_frame(&frame)) {
       lua_pushfstring(L, "%s:%d: ", frame.short_src, frame.currentline);
       return;
     }

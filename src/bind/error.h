@@ -5,7 +5,10 @@
 #include "support/failure.h"
 
 #include <lua.h>
+#include <stdbool.h>
 
+// Whether a frame, filled with "S", runs the library's own Lua code.
+bool is_library_frame(const lua_Debug *frame);
 // Pushes "file:line: " for the innermost call that is not the library's, or "" if there is none.
 void push_user_place(lua_State *L);
 

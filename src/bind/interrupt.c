@@ -16,27 +16,20 @@ Interruption *interruption_of(lua_State *L) {
   return interruption;
 }
 
-static _Noreturn void raise_interruption(lua_State *L, Interruption *interruption) {
-  interruption->requested = interruption->deferred = false;
+void interruption_clear(Interruption *interruption) {
+  interruption->requested = interruption->deferred = interruption->raised = false;
+}
+
+void interruption_raise(lua_State *L, Interruption *interruption) {
+  interruption_clear(interruption);
+  interruption->raised = true;
   raise_error(L, "interrupted");
-}
-
-static void stop_hook(lua_State *L, lua_Debug *frame) {
-  Interruption *interruption = interruption_of(L);
-  lua_sethook(L, NULL, 0, 0);
-  if (interruption->requested && !interruption->searches)
-    raise_interruption(L, interruption);
-}
-
-void interruption_request(Interruption *interruption, lua_State *L) {
-  interruption->requested = true;
-  lua_sethook(L, stop_hook, LUA_MASKCALL | LUA_MASKRET | LUA_MASKCOUNT, 1);
 }
 
 Interruption *interruption_begin(lua_State *L) {
   Interruption *interruption = interruption_of(L);
   if (interruption->deferred)
-    raise_interruption(L, interruption);
+    interruption_raise(L, interruption);
   interruption->searches++;
   return interruption;
 }

@@ -1,5 +1,6 @@
 // Interruption of one interpreter. Plain Lua code stops with the error "interrupted". A search instead returns its best
 // result, so that the script can print or save it, and the error waits for the next search, so that a loop still ends.
+// The hook that watches plain Lua code is in src/host/stop.c.
 #ifndef QROOF_BIND_INTERRUPT_H
 #define QROOF_BIND_INTERRUPT_H
 
@@ -10,13 +11,14 @@
 typedef struct {
   atomic_bool requested; // what long computations poll
   int searches;          // running now
-  bool deferred;
+  bool deferred;         // the error waits for the next search
+  bool raised;           // the error is on its way out, and the user's code may not catch it
 } Interruption;
 
 // Lives as long as the interpreter.
 Interruption *interruption_of(lua_State *L);
-// Safe in a signal handler, and from another thread.
-void interruption_request(Interruption *interruption, lua_State *L);
+_Noreturn void interruption_raise(lua_State *L, Interruption *interruption);
+void interruption_clear(Interruption *interruption);
 
 // These bracket a computation that polls `requested`. The first raises a deferred interruption; nothing may raise
 // between the two.

@@ -1,5 +1,5 @@
 // From a call of the host's into Lua, and from Lua's errors back to a status and a message.
-#include "host/interpreter.h"
+#include "host/call.h"
 
 #include "bind/error.h"
 #include "host/stop.h"

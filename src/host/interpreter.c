@@ -1,6 +1,7 @@
 // Opening and closing an interpreter, and running code in it.
 #include "host/interpreter.h"
 
+#include "host/call.h"
 #include "host/output.h"
 #include "host/stop.h"
 
@@ -16,7 +17,7 @@ static void set_up(lua_State *L, void *data) {
   qroof *interpreter = host_of(L);
   luaL_openlibs(L);
   interpreter->interruption = interruption_of(L);
-  stop_replace_exit(L);
+  stop_set_up(L);
   output_set_up(L);
   luaL_requiref(L, "qroof", luaopen_qroof, 0);
   lua_setglobal(L, "q");

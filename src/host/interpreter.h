@@ -1,4 +1,4 @@
-// What the functions of qroof.h share: the interpreter's record, and the one way in which they enter Lua.
+// What the functions of qroof.h share: the interpreter's record.
 #ifndef QROOF_HOST_INTERPRETER_H
 #define QROOF_HOST_INTERPRETER_H
 
@@ -18,6 +18,8 @@ typedef struct {
   FILE *to_writer; // opened when first needed
 } Outlet;
 
+enum { CATCHER_COUNT = 5 };
+
 struct qroof {
   lua_State *L;
   Interruption *interruption;
@@ -26,6 +28,7 @@ struct qroof {
   atomic_bool shared;      // whether the host has asked for L
   atomic_bool interrupted; // during the present call
   bool exiting;
+  lua_CFunction catchers[CATCHER_COUNT]; // pcall, and the other standard functions that catch errors
   qroof_status status;
   char *message; // NULL if there was no memory for it
 
@@ -39,16 +42,5 @@ struct qroof {
 static inline qroof *host_of(lua_State *L) {
   return *(qroof **)lua_getextraspace(L);
 }
-
-// A body may raise Lua errors, and may leave anything on the stack.
-typedef void HostBody(lua_State *L, void *data);
-
-// Runs a body so that no error escapes, and records the status and the message.
-qroof_status host_call(qroof *interpreter, HostBody *body, void *data);
-
-// Raises if an argument of the host's is NULL.
-void host_require(lua_State *L, const void *argument, const char *name);
-// Raises the error that a function of the lua_load family has reported, if there is one.
-void host_check_loaded(lua_State *L, int outcome);
 
 #endif

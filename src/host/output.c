@@ -1,6 +1,7 @@
 #include "host/output.h"
 
 #include "bind/error.h"
+#include "host/call.h"
 
 #include <errno.h>
 #include <string.h>

@@ -11,8 +11,8 @@ typedef struct {
   int mask, count;
 } Hook;
 
-// Makes os.exit end the host's call, when there is one, instead of the process.
-void stop_replace_exit(lua_State *L);
+// Makes coroutines interruptible, and os.exit end the host's call, when there is one, instead of the process.
+void stop_set_up(lua_State *L);
 
 // These bracket a call. The first returns the hook that it displaced, and the second the call's final status.
 Hook stop_begin_watching(qroof *interpreter);

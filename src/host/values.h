@@ -2,7 +2,7 @@
 #ifndef QROOF_HOST_VALUES_H
 #define QROOF_HOST_VALUES_H
 
-#include "host/interpreter.h"
+#include "host/call.h"
 
 // Pushes a function of the module qroof.host.
 void host_push_function(lua_State *L, const char *name);

@@ -184,11 +184,25 @@ static void test_interruption(void) {
   EXPECT(fails(qroof_run_string(host, "print() while true do end"), QROOF_INTERRUPTED, "interrupted"));
   EXPECT(fails(qroof_run_string(host, "coroutine.wrap(function() print() while true do end end)()"), QROOF_INTERRUPTED,
                "interrupted"));
+  EXPECT(fails(qroof_run_string(host, "while true do pcall(function() print() while true do end end) end"),
+               QROOF_INTERRUPTED, "interrupted"));
   EXPECT(qroof_evaluate(host, "concurrence", &STATE, "{ restarts = 1e6, progress = print }", &result) ==
          QROOF_INTERRUPTED);
   EXPECT(result && !result->converged && result->value > 0.7 - 1e-12 && distance_to_state(result) < 1e-12);
   qroof_interrupt(host); // with nothing running, this is forgotten
   EXPECT(fabs(roof("concurrence", NULL) - 0.7) < 1e-7);
+}
+
+static int interrupt_host(lua_State *L) {
+  qroof_interrupt(host);
+  return 0;
+}
+
+static void test_interruption_of_a_shared_state(void) {
+  lua_State *L = qroof_lua_state(host);
+  lua_register(L, "interrupt", interrupt_host);
+  EXPECT(luaL_dostring(L, "while true do pcall(interrupt) end") && strstr(lua_tostring(L, -1), "interrupted"));
+  EXPECT(luaL_dostring(L, "assert(not pcall(error))") == 0 && !lua_gethook(L));
 }
 
 static int call_back(lua_State *L) {
@@ -224,10 +238,18 @@ static void test_process_is_left_alone(const struct sigaction *before) {
 }
 
 int main(void) {
-  static void (*const tests[])(void) = {
-      test_running,        test_exit_ends_only_the_call, test_scalars, test_matrices,     test_results,
-      test_null_arguments, test_measures_of_the_host,    test_output,  test_interruption, test_lua_states,
-      test_failed_opening};
+  static void (*const tests[])(void) = {test_running,
+                                        test_exit_ends_only_the_call,
+                                        test_scalars,
+                                        test_matrices,
+                                        test_results,
+                                        test_null_arguments,
+                                        test_measures_of_the_host,
+                                        test_output,
+                                        test_interruption,
+                                        test_interruption_of_a_shared_state,
+                                        test_lua_states,
+                                        test_failed_opening};
   struct sigaction handlers[NSIG] = {0};
   for (int i = 1; i < NSIG; i++)
     sigaction(i, NULL, &handlers[i]);

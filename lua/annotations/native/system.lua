@@ -6,6 +6,7 @@
 ---@field is_terminal fun(stream: "stdin"|"stdout"|"stderr"): boolean
 ---@field shielded fun(run: function, ...: any): ...
 ---@field clear_interrupt fun()
+---@field defer_interrupt fun(): boolean
 ---@field kernels fun(): string, string[]
 local system = {}
 

@@ -159,13 +159,14 @@ local function run_sweep(parameters, compute, options)
   if type(compute) ~= "function" and not (getmetatable(compute) or {}).__call then
     check.fail("q.sweep(parameters, compute, options): compute must be a function, not a %s", type(compute))
   end
+  system.shielded(os.clock) -- raises an interruption that an earlier sweep or search has deferred
   sweep.share = inside_worker and ALONE or launcher.share(os.getenv)
   sweep.options = read_options(options, sweep.share)
   local journal <close> = sweep.options.file and open_journal(sweep)
   sweep.journal, sweep.records = journal, journal and journal.records or {}
   local finished, problem = pcall(compute_share, sweep)
   if not finished then
-    error(tostring(problem):find("interrupted$") and interruption(sweep) or problem, 0)
+    error(system.defer_interrupt() and interruption(sweep) or problem, 0)
   end
   if sweep.share.count > 1 then
     gather_shares(sweep)

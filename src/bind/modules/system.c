@@ -37,9 +37,17 @@ static int shielded(lua_State *L) {
 }
 
 static int clear_interrupt(lua_State *L) {
-  Interruption *interruption = interruption_of(L);
-  interruption->requested = interruption->deferred = false;
+  interruption_clear(interruption_of(L));
   return 0;
+}
+
+// defer_interrupt() -> whether an interruption was on its way out. If so it now waits for the next search.
+static int defer_interrupt(lua_State *L) {
+  Interruption *interruption = interruption_of(L);
+  lua_pushboolean(L, interruption->raised);
+  interruption->deferred |= interruption->raised;
+  interruption->raised = false;
+  return 1;
 }
 
 // The name of the instruction set in use, and a list of all that the processor has.
@@ -59,6 +67,7 @@ int open_system(lua_State *L) {
                                        {"processors", processors},
                                        {"is_terminal", is_terminal},
                                        {"clear_interrupt", clear_interrupt},
+                                       {"defer_interrupt", defer_interrupt},
                                        {"kernels", kernels},
                                        {"shielded", shielded},
                                        {NULL, NULL}};
