@@ -112,7 +112,7 @@ void read_request(lua_State *L, Request *request, Arena *arena) {
   options->restarts = integer_field(L, "restarts", 1, MOST_RESTARTS);
   options->threads = integer_field(L, "threads", 1, INT_MAX);
   options->tolerance = number_field(L, "tolerance", 0);
-  options->time_limit = number_field(L, "time_limit", INFINITY);
+  request->seconds = number_field(L, "time_limit", INFINITY);
   options->refine = boolean_field(L, "refine");
   lua_getfield(L, 1, "seed");
   options->seed = (uint64_t)lua_tointeger(L, -1);

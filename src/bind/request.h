@@ -9,6 +9,7 @@
 typedef struct {
   Roof roof;
   RoofOptions options;
+  double seconds;
   Formula surrogate;
   Decomposition start;
   Shape ket_shape;

@@ -18,7 +18,7 @@ enum { STEPS_BEFORE_NEWTON = 60, MOST_FIXED_POINT_STEPS = 1000, MOST_NEWTON_STEP
 typedef struct {
   Fidelity fidelity;
   Bound *bound;
-  const BoundLimits *limits;
+  Budget *budget;
   double ceiling;
   // The best certificate so far is axes† diag(values) axes.
   double *values;
@@ -57,7 +57,7 @@ static double closable_gap(const Ascent *ascent) {
 }
 
 static bool unfinished(const Ascent *ascent) {
-  return closable_gap(ascent) > TARGET_GAP && bound_may_continue(ascent->bound, ascent->limits, 0);
+  return closable_gap(ascent) > TARGET_GAP && budget_proceed(ascent->budget, NULL);
 }
 
 static bool ascend_by_newton(Ascent *ascent, Arena *arena, Failure *failure) {
@@ -93,16 +93,15 @@ static void write_certificate(Complex *certificate, const Ascent *ascent) {
   multiply(certificate, ascent->axes, ADJOINT, ascent->axes, AS_IS, rank, rank, rank);
 }
 
-bool coherence_bound(Bound *bound, Complex *certificate, const Spectrum *state, const BoundLimits *limits,
-                     Failure *failure) {
+bool coherence_bound(Bound *bound, Complex *certificate, const Spectrum *state, Budget *budget, Failure *failure) {
   const size_t rank = (size_t)state->count;
   Arena arena = {0};
   Ascent ascent = {.bound = bound,
-                   .limits = limits,
+                   .budget = budget,
                    .ceiling = 1,
                    .values = ARENA_ARRAY(&arena, double, rank),
                    .axes = ARENA_ARRAY(&arena, Complex, rank * rank)};
-  *bound = (Bound){.value = -INFINITY, .ending = BOUND_STALLED};
+  *bound = (Bound){.value = -INFINITY};
   fidelity_start(&ascent.fidelity, &arena, state);
   blas_hold_one_thread();
   const bool solved = arena.failed ? FAIL_MEMORY(failure) : ascend(&ascent, &arena, failure);
@@ -110,7 +109,6 @@ bool coherence_bound(Bound *bound, Complex *certificate, const Spectrum *state, 
     write_certificate(certificate, &ascent);
   blas_release_threads();
   arena_clear(&arena);
-  if (bound->ending == BOUND_STALLED && closable_gap(&ascent) <= ACCEPTED_GAP)
-    bound->ending = BOUND_CONVERGED;
+  bound->stop = bound_stop(budget, closable_gap(&ascent), ACCEPTED_GAP);
   return solved;
 }

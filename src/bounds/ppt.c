@@ -5,6 +5,7 @@
 #include "bounds/ppt_program.h"
 #include "bounds/quartic.h"
 #include "matrix/algebra.h"
+#include "support/machine.h"
 
 #include <string.h>
 
@@ -55,9 +56,9 @@ static double first_step_seconds(const Ascent *ascent) {
 }
 
 // Waits for the solver if another thread has it. `seconds` is what a step is expected to take, and then what it took.
-static bool take_step(double *seconds, Solver *solver, Bound *bound, const BoundLimits *limits) {
+static bool take_step(double *seconds, Solver *solver, Budget *budget) {
   StepOutcome outcome = STEP_BUSY;
-  while (outcome == STEP_BUSY && bound_may_continue(bound, limits, *seconds)) {
+  while (outcome == STEP_BUSY && budget_affords(budget, *seconds)) {
     const double began = machine_seconds();
     outcome = solver_step(solver);
     if (outcome == STEP_TAKEN)
@@ -71,11 +72,11 @@ static bool worth_another_step(const Bound *bound, int idle) {
   return bound->gap > TARGET_GAP && bound->steps < MOST_STEPS && idle < (bound->gap <= ACCEPTED_GAP ? 2 : 8);
 }
 
-static bool ascend(Ascent *ascent, Solver *solver, const BoundLimits *limits, Failure *failure) {
+static bool ascend(Ascent *ascent, Solver *solver, Budget *budget, Failure *failure) {
   Bound *bound = ascent->bound;
   double seconds = first_step_seconds(ascent), least_gap = INFINITY, proven;
   for (int idle = 0; worth_another_step(bound, idle); bound->steps++) {
-    if (!take_step(&seconds, solver, bound, limits))
+    if (!take_step(&seconds, solver, budget))
       break;
     ascent->ceiling = fmin(ascent->ceiling, solver_objective(solver));
     ppt_program_read_dual(&ascent->trial, ascent->scratch, &ascent->relaxation, solver);
@@ -88,7 +89,7 @@ static bool ascend(Ascent *ascent, Solver *solver, const BoundLimits *limits, Fa
   return true;
 }
 
-static bool solve(Ascent *ascent, Arena *arena, const BoundLimits *limits, Failure *failure) {
+static bool solve(Ascent *ascent, Arena *arena, Budget *budget, Failure *failure) {
   double proven;
   Program program;
   // Repairing the zero certificate gives the least value on the support that the form allows: all of a pure state's.
@@ -96,13 +97,13 @@ static bool solve(Ascent *ascent, Arena *arena, const BoundLimits *limits, Failu
     return false;
   if (ascent->relaxation.state->count == 1)
     ascent->bound->gap = 0;
-  if (ascent->bound->gap <= TARGET_GAP || !bound_may_continue(ascent->bound, limits, first_step_seconds(ascent)))
+  if (ascent->bound->gap <= TARGET_GAP || !budget_affords(budget, first_step_seconds(ascent)))
     return true;
   Solver *solver = ppt_program_build(&program, arena, &ascent->relaxation) ? solver_create(arena, &program) : NULL;
   if (!solver)
     return FAIL(failure, "not enough memory for the PPT relaxation's %.0f unknowns",
                 ppt_size(ascent->relaxation.state));
-  return ascend(ascent, solver, limits, failure);
+  return ascend(ascent, solver, budget, failure);
 }
 
 bool ppt_check_size(const Spectrum *state, Failure *failure) {
@@ -114,7 +115,7 @@ bool ppt_check_size(const Spectrum *state, Failure *failure) {
 }
 
 bool ppt_bound(Bound *bound, const PptCertificate *certificate, const Spectrum *state, int first_levels, double ceiling,
-               const BoundLimits *limits, Failure *failure) {
+               Budget *budget, Failure *failure) {
   if (!ppt_check_size(state, failure))
     return false;
   const size_t square = (size_t)state->count * state->count, pairs = (size_t)pair_count(state->count);
@@ -127,16 +128,15 @@ bool ppt_bound(Bound *bound, const PptCertificate *certificate, const Spectrum *
                    .scratch = ARENA_ARRAY(&arena, Complex, pairs * pairs),
                    .ceiling = fmin(ceiling, 1)};
   // The linear entropy's own form is positive semidefinite, so the zero certificate proves 0.
-  *bound = (Bound){.value = 0, .ending = BOUND_STALLED};
+  *bound = (Bound){.value = 0};
   memset(certificate->witness, 0, sizeof(Complex) * square);
   memset(certificate->multiplier, 0, sizeof(Complex) * square * square);
   blas_hold_one_thread();
   const bool solved = arena.failed ? FAIL_MEMORY(failure)
                                    : quartic_linear_entropy(entropy, state, first_levels, failure) &&
-                                         solve(&ascent, &arena, limits, failure);
+                                         solve(&ascent, &arena, budget, failure);
   blas_release_threads();
   arena_clear(&arena);
-  if (bound->ending == BOUND_STALLED && bound->gap <= ACCEPTED_GAP)
-    bound->ending = BOUND_CONVERGED;
+  bound->stop = bound_stop(budget, bound->gap, ACCEPTED_GAP);
   return solved;
 }

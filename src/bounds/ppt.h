@@ -2,8 +2,8 @@
 #ifndef QROOF_BOUNDS_PPT_H
 #define QROOF_BOUNDS_PPT_H
 
+#include "bounds/bound.h"
 #include "bounds/ppt_certificate.h"
-#include "bounds/progress.h"
 
 // The solver keeps a square array of this side, 290 MB, and factors it at each step.
 enum { MOST_PPT_UNKNOWNS = 6000 };
@@ -15,6 +15,6 @@ bool ppt_check_size(const Spectrum *state, Failure *failure);
 // The state's eigenvalues must be positive, and its first subsystem has `first_levels` levels. Work stops once the
 // bound meets `ceiling`, a known upper bound on the roof. The caller allocates the certificate.
 bool ppt_bound(Bound *bound, const PptCertificate *certificate, const Spectrum *state, int first_levels, double ceiling,
-               const BoundLimits *limits, Failure *failure);
+               Budget *budget, Failure *failure);
 
 #endif

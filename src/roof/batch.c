@@ -77,7 +77,7 @@ static bool evaluate_lanes(void *context, double *values, double *point, double 
   if (evaluator)
     objective->kernels->heights(objective, evaluator, batch->multiplier, search->side, point, gradient, values);
   batch->faulty = !evaluator || isnan(objective_total(objective, evaluator, values));
-  return !batch->faulty && (batch->steps++ % STEPS_BETWEEN_LOOKS || monitor_proceed(search->monitor, NULL));
+  return !batch->faulty && (batch->steps++ % STEPS_BETWEEN_LOOKS || budget_proceed(search->budget, NULL));
 }
 
 static void finish_lane(void *context, int lane, const double *point, double value) {

@@ -9,7 +9,8 @@ static const double LENGTHY_WORK = 5e4;
 
 typedef struct {
   const Roof *roof;
-  Monitor monitor;
+  const RoofOptions *options;
+  Budget *budget;
   Pool *pool;
   int threads, at_once;
   bool side_by_side; // whether threads take a restart each, instead of sharing one
@@ -50,10 +51,10 @@ static bool plan(Restarts *restarts, const RoofOptions *options, Failure *failur
 static void run_restart(void *context, int task, int thread) {
   Restarts *restarts = context;
   Search *search = &restarts->searches[task];
-  const RoofOptions *options = restarts->monitor.options;
+  const RoofOptions *options = restarts->options;
   const int number = restarts->first + task;
   const bool alone = restarts->side_by_side;
-  if (!search_init(search, restarts->roof, &restarts->monitor, alone ? NULL : restarts->pool,
+  if (!search_init(search, restarts->roof, options, restarts->budget, alone ? NULL : restarts->pool,
                    alone ? 1 : restarts->threads, (uint64_t)number))
     return;
   if (options->trivialization)
@@ -63,7 +64,7 @@ static void run_restart(void *context, int task, int thread) {
 }
 
 static void keep_watch(void *context) {
-  monitor_proceed(&((Restarts *)context)->monitor, NULL);
+  budget_proceed(((Restarts *)context)->budget, NULL);
 }
 
 // Later restarts cannot help once the floor is reached, but the paper runs them all.
@@ -78,7 +79,7 @@ static bool is_better(const Search *a, const Search *b) {
 
 // Restarts are judged in order, and any that ran beyond the deciding one are ignored.
 static void run_restarts(Search *best, Restarts *restarts) {
-  const int total = restarts->monitor.options->restarts;
+  const int total = restarts->options->restarts;
   double evaluations = 0;
   bool done = false;
   while (restarts->first < total && !done) {
@@ -95,7 +96,7 @@ static void run_restarts(Search *best, Restarts *restarts) {
       }
     }
     restarts->first += count;
-    done = done || (restarts->first < total && !monitor_proceed(&restarts->monitor, NULL));
+    done = done || (restarts->first < total && !budget_proceed(restarts->budget, NULL));
   }
   best->evaluations = evaluations;
 }
@@ -155,13 +156,13 @@ static bool export(RoofResult *result, Arena *arena, const Search *search, Failu
   return true;
 }
 
-bool roof_solve(RoofResult *result, Arena *arena, const Roof *roof, const RoofOptions *options, Failure *failure) {
+bool roof_solve(RoofResult *result, Arena *arena, const Roof *roof, const RoofOptions *options, Budget *budget,
+                Failure *failure) {
   Search searches[MOST_AT_ONCE], best = {0};
-  Restarts restarts = {roof, .searches = searches};
+  Restarts restarts = {roof, options, budget, .searches = searches};
   *result = (RoofResult){0};
   if (!plan(&restarts, options, failure))
     return false;
-  monitor_init(&restarts.monitor, options);
   restarts.pool = pool_create(restarts.threads);
   if (restarts.lengthy)
     pool_start(restarts.pool);
@@ -169,7 +170,7 @@ bool roof_solve(RoofResult *result, Arena *arena, const Roof *roof, const RoofOp
   run_restarts(&best, &restarts);
   if (options->trivialization)
     search_estimate_gap(&best);
-  best.stop = restarts.monitor.stop ? restarts.monitor.stop : best.stop;
+  best.stop = budget->stop ? budget->stop : best.stop;
   const bool solved = export(result, arena, &best, failure);
   blas_release_threads();
   pool_destroy(restarts.pool);

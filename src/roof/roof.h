@@ -4,9 +4,9 @@
 
 #include "matrix/state.h"
 #include "optimize/trivialization.h"
+#include "support/budget.h"
 #include "tape/tape.h"
 
-#include <stdatomic.h>
 #include <stdint.h>
 
 enum { MOST_TERMS = 1 << 16, MOST_RESTARTS = 1 << 20 };
@@ -29,12 +29,6 @@ typedef struct {
   double limit; // a value that the roof cannot pass, so that reaching it ends the search; NaN if none is known
 } Roof;
 
-typedef struct {
-  double value, seconds;
-  long evaluations;
-  int terms;
-} Progress;
-
 // Rows √weight · ket, each with its inner vectors, one after another, and the index of its constant.
 typedef struct {
   int count;
@@ -46,28 +40,13 @@ typedef struct {
   uint64_t seed;
   int terms; // the most that may be used; 0 to adapt
   int restarts, threads;
-  double tolerance, time_limit;
+  double tolerance;
   bool refine;
   const Decomposition *start; // may be NULL, and so may its `inner`; its constants are chosen anew
 
   const Trivialization *trivialization; // selects the paper's method
   const Formula *surrogate;             // what that method optimises, if not the formula itself
-
-  atomic_bool *interrupt; // may be NULL
-  // Called on the caller's thread; false stops the search. May be NULL.
-  bool (*progress)(void *context, const Progress *progress);
-  void *progress_context;
 } RoofOptions;
-
-typedef enum {
-  STOP_NONE,
-  STOP_ITERATIONS,
-  STOP_TERMS,
-  STOP_STALLED,
-  STOP_TIME_LIMIT,
-  STOP_INTERRUPT,
-  STOP_CALLBACK,
-} Stop;
 
 typedef struct {
   double value, gap;
@@ -79,7 +58,8 @@ typedef struct {
 } RoofResult;
 
 // The result's arrays are allocated in the arena.
-bool roof_solve(RoofResult *result, Arena *arena, const Roof *roof, const RoofOptions *options, Failure *failure);
+bool roof_solve(RoofResult *result, Arena *arena, const Roof *roof, const RoofOptions *options, Budget *budget,
+                Failure *failure);
 
 // The total length of the inner vectors.
 int formula_inner_length(const Formula *formula);

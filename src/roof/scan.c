@@ -69,7 +69,7 @@ static void take_batch(Tally *tally, const Batch *batch) {
   if (batch->faulty)
     search->fault = FAULT_NOT_FINITE;
   else if (!batch->complete)
-    search->stop = search->monitor->stop;
+    search->stop = search->budget->stop;
   for (int i = 0; batch->complete && i < batch->size; i++) {
     const double depth = -batch->heights[i];
     count_minimum(tally, -depth);

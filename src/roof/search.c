@@ -1,10 +1,11 @@
 #include "roof/search.h"
 
-bool search_init(Search *search, const Roof *roof, Monitor *monitor, Pool *pool, int threads, uint64_t stream) {
+bool search_init(Search *search, const Roof *roof, const RoofOptions *options, Budget *budget, Pool *pool, int threads,
+                 uint64_t stream) {
   const int side = round_up(roof->state.count, 2);
-  *search = (Search){
-      roof,         monitor->options,  monitor,        pool, .random = random_stream(monitor->options->seed, stream),
-      .side = side, .value = INFINITY, .gap = INFINITY};
+  *search =
+      (Search){roof,         options,           budget,         pool, .random = random_stream(options->seed, stream),
+               .side = side, .value = INFINITY, .gap = INFINITY};
   search->multiplier = ARENA_ARRAY(&search->arena, Complex, (size_t)side * side);
   search->witness = ARENA_ARRAY(&search->arena, Complex, (size_t)side * side);
   return search_allocated(search, objective_init(&search->objective, &search->arena, roof, &roof->formula, threads));
@@ -33,12 +34,12 @@ double search_floor(const Search *search) {
 bool search_proceed(void *watcher, double value) {
   Search *search = watcher;
   const Progress progress = {value * search->objective.unit, 0, (long)search->evaluations, search->ensemble.count};
-  return monitor_proceed(search->monitor, &progress);
+  return budget_proceed(search->budget, &progress);
 }
 
 bool search_note_end(Search *search, LbfgsEnd end) {
   if (end == LBFGS_STOPPED)
-    search->stop = search->monitor->stop;
+    search->stop = search->budget->stop;
   if (end == LBFGS_NOT_FINITE)
     search->fault = FAULT_NOT_FINITE;
   if (end == LBFGS_NO_MEMORY)

@@ -4,7 +4,6 @@
 
 #include "optimize/lbfgs.h"
 #include "roof/ensemble.h"
-#include "roof/monitor.h"
 
 typedef enum { FAULT_NONE, FAULT_MEMORY, FAULT_NOT_FINITE } Fault;
 
@@ -12,7 +11,7 @@ typedef enum { FAULT_NONE, FAULT_MEMORY, FAULT_NOT_FINITE } Fault;
 typedef struct {
   const Roof *roof;
   const RoofOptions *options;
-  Monitor *monitor;
+  Budget *budget;
   Pool *pool;
   Arena arena;
   Objective objective;
@@ -30,7 +29,8 @@ typedef struct {
   Fault fault;
 } Search;
 
-bool search_init(Search *search, const Roof *roof, Monitor *monitor, Pool *pool, int threads, uint64_t stream);
+bool search_init(Search *search, const Roof *roof, const RoofOptions *options, Budget *budget, Pool *pool, int threads,
+                 uint64_t stream);
 void search_clear(Search *search);
 // Notes that memory ran short unless `allocated`, and returns that.
 bool search_allocated(Search *search, bool allocated);

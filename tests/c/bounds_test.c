@@ -22,12 +22,13 @@ typedef struct {
   double values[RANK];
   Complex vectors[LEVELS * RANK], witness[SQUARE], multiplier[SQUARE * SQUARE];
   Bound bound;
-  BoundLimits limits;
+  Budget budget;
   bool solved;
 } Problem;
 
 static Problem random_problem(uint64_t seed) {
-  Problem problem = {.values = {0.7, 0.2, 0.07, 0.03}, .limits = {.deadline = INFINITY}};
+  Problem problem = {.values = {0.7, 0.2, 0.07, 0.03}};
+  budget_init(&problem.budget, INFINITY);
   Random random = random_stream(seed, 0);
   random_gaussians(problem.vectors, COUNT_OF(problem.vectors), &random);
   EXPECT(polar_factor(problem.vectors, problem.vectors, LEVELS, RANK, &(Failure){0}));
@@ -42,7 +43,7 @@ static void *solve(void *argument) {
   Problem *problem = argument;
   const Spectrum state = spectrum_of(problem);
   problem->solved = ppt_bound(&problem->bound, &(PptCertificate){problem->witness, problem->multiplier}, &state,
-                              FIRST_LEVELS, INFINITY, &problem->limits, &(Failure){0});
+                              FIRST_LEVELS, INFINITY, &problem->budget, &(Failure){0});
   return NULL;
 }
 
@@ -57,13 +58,19 @@ static void threads_agree_with_one_thread(void) {
     EXPECT(pthread_create(&threads[k], NULL, solve, &together[k]) == 0);
   for (int k = 0; k < THREADS; k++) {
     pthread_join(threads[k], NULL);
-    EXPECT(together[k].solved && together[k].bound.ending == BOUND_CONVERGED);
+    EXPECT(together[k].solved && together[k].bound.stop == STOP_NONE);
     EXPECT(fabs(together[k].bound.value - alone[k].bound.value) < 1e-9 && alone[k].bound.value > 0.01);
   }
 }
 
-static bool counts_down(void *polls_left) {
-  return (*(int *)polls_left)-- <= 0;
+static bool counts_down(void *polls_left, const Progress *progress) {
+  return (*(int *)polls_left)-- > 0;
+}
+
+static void stop_after(Budget *budget, int *polls) {
+  budget->listener = counts_down;
+  budget->context = polls;
+  budget->interval = budget->latest.value = 0;
 }
 
 static void an_interrupt_keeps_the_best_bound_so_far(void) {
@@ -73,9 +80,9 @@ static void an_interrupt_keeps_the_best_bound_so_far(void) {
   for (int polls = 0; polls < whole.bound.steps; polls += 3) {
     Problem part = random_problem(5);
     int polls_left = polls;
-    part.limits = (BoundLimits){INFINITY, counts_down, &polls_left};
+    stop_after(&part.budget, &polls_left);
     solve(&part);
-    EXPECT(part.solved && part.bound.ending == BOUND_INTERRUPTED && part.bound.steps <= polls);
+    EXPECT(part.solved && part.bound.stop == STOP_CALLBACK && part.bound.steps <= polls);
     EXPECT(previous <= part.bound.value && part.bound.value <= whole.bound.value);
     previous = part.bound.value;
   }
@@ -87,10 +94,10 @@ static void the_coherence_bound_can_be_interrupted(void) {
   const Spectrum state = spectrum_of(&problem);
   Bound whole, part;
   int polls_left = 1;
-  EXPECT(coherence_bound(&whole, problem.witness, &state, &problem.limits, &(Failure){0}));
-  EXPECT(coherence_bound(&part, problem.witness, &state, &(BoundLimits){INFINITY, counts_down, &polls_left},
-                         &(Failure){0}));
-  EXPECT(whole.ending == BOUND_CONVERGED && part.ending == BOUND_INTERRUPTED);
+  EXPECT(coherence_bound(&whole, problem.witness, &state, &problem.budget, &(Failure){0}));
+  stop_after(&problem.budget, &polls_left);
+  EXPECT(coherence_bound(&part, problem.witness, &state, &problem.budget, &(Failure){0}));
+  EXPECT(whole.stop == STOP_NONE && part.stop == STOP_CALLBACK);
   EXPECT(part.value < whole.value && whole.value <= part.value + part.gap);
 }
 

@@ -4,7 +4,6 @@
 ---@field ppt fun(values: number[], vectors: Matrix, seconds: number, first_levels: integer, ceiling: number): ...
 ---@field ppt_size fun(values: number[], vectors: Matrix): integer
 ---@field coherence fun(values: number[], vectors: Matrix, seconds: number): ...
----@field interrupted fun(): boolean
 local bounds = {}
 
 return bounds

@@ -5,6 +5,7 @@
 ---@field processors fun(): integer
 ---@field is_terminal fun(stream: "stdin"|"stdout"|"stderr"): boolean
 ---@field shielded fun(run: function, ...: any): ...
+---@field interrupted fun(): boolean
 ---@field clear_interrupt fun()
 ---@field defer_interrupt fun(): boolean
 ---@field kernels fun(): string, string[]

@@ -1,8 +1,7 @@
 -- A state seen as two parties, with what the entanglement bounds share: its rearrangements, its clock and its rounding.
 local axes = require "qroof.matrix.axes"
+local budget = require "qroof.budget"
 local dims = require "qroof.matrix.dims"
-local native = require "qroof.native.bounds"
-local system = require "qroof.native.system"
 local view = require("qroof.native.matrix").operations.view
 
 local EPSILON = 2 ^ -52
@@ -22,15 +21,10 @@ local INSTANT_LEVELS, MOST_LEVELS = 128, 1024
 ---@field vectors Matrix the eigenvectors with the first party's subsystems in front
 ---@field dropped number
 ---@field doubt number how far, in trace norm, the rank cut and rounding may have moved the state
----@field deadline number
----@field ending string? set once a limit has made a criterion be left out
+---@field budget Budget
+---@field stopped_by string? set once a limit has made a criterion be left out
 local Bipartition = {}
 Bipartition.__index = Bipartition
-
----@return number
-function Bipartition:seconds_left()
-  return self.deadline - system.seconds()
-end
 
 -- Whether to take the spectrum of a matrix of this size.
 ---@param levels integer
@@ -39,8 +33,8 @@ function Bipartition:affords(levels)
   if levels <= INSTANT_LEVELS or levels > MOST_LEVELS then
     return levels <= INSTANT_LEVELS
   end
-  self.ending = native.interrupted() and "interrupted" or self:seconds_left() <= 0 and "out_of_time" or nil
-  return not self.ending
+  self.stopped_by = self.budget:stopped_by()
+  return not self.stopped_by
 end
 
 -- Removing a weight ε from a separable state can leave a linear entropy of 2ε, and no more.
@@ -89,7 +83,7 @@ local function bipartition(rho, cut, context)
     vectors = view(context.eigenvectors, rows, axes.whole(rank, 1)),
     dropped = context.dropped,
     doubt = 2 * math.abs(context.dropped) + 4 * EPSILON * rho.rows,
-    deadline = system.seconds() + context.seconds,
+    budget = budget.new(context.seconds),
   }, Bipartition)
 end
 

@@ -1,6 +1,6 @@
 -- The geometric coherence's lower bound: the dual of the program for the closest diagonal state.
+local budget = require "qroof.budget"
 local native = require "qroof.native.bounds"
-local with_ending = require "qroof.bounds.ending"
 
 ---@param _ Matrix
 ---@param _ table
@@ -13,7 +13,7 @@ local function geometric_coherence(_, _, context)
   if not bound then
     return nil, envelope
   end
-  return math.max(bound.value, 0), with_ending("fidelity dual", bound.ending), {
+  return math.max(bound.value, 0), budget.remark("fidelity dual", bound.stopped_by), {
     eigenvalues = context.eigenvalues,
     eigenvectors = context.eigenvectors,
     dropped = context.dropped,

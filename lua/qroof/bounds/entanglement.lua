@@ -1,10 +1,10 @@
 -- Lower bounds on the bipartite entanglement measures: the best that any criterion implies.
 local bipartition = require "qroof.bounds.bipartition"
+local budget = require "qroof.budget"
 local criteria = require "qroof.bounds.criteria"
 local implications = require "qroof.bounds.implications"
 local operations = require("qroof.native.matrix").operations
 local relaxation = require "qroof.bounds.relaxation"
-local with_ending = require "qroof.bounds.ending"
 
 local RELAXATION = "PPT relaxation"
 -- What the relaxation implies for another measure is seldom tight, so it gets seconds and not a minute.
@@ -68,7 +68,7 @@ end
 
 ---@param contest Contest
 ---@param result table
----@return string? ending if the relaxation ran
+---@return string? stopped_by if the relaxation ran
 local function enter_relaxation(contest, result)
   local split = contest.split
   if relaxation.size(split) > MOST_UNKNOWNS_FOR_AN_IMPLICATION then
@@ -78,11 +78,11 @@ local function enter_relaxation(contest, result)
   if implied_by(contest, "linear_entropy", ceiling) <= contest.bound + NEGLIGIBLE then
     return nil
   end
-  local bound, ending, certificate = relaxation.solve(split, ceiling)
+  local bound, stopped_by, certificate = relaxation.solve(split, ceiling)
   if bound then
     enter(contest, RELAXATION, "linear_entropy", bound)
     contest.certificate.relaxation = certificate
-    return ending
+    return stopped_by
   end
 end
 
@@ -91,8 +91,8 @@ end
 local function best_bound_on(measure)
   return function(rho, options, context)
     local contest = best_criterion(measure, bipartition(rho, options.cut, context))
-    local ending = enter_relaxation(contest, context.result)
-    return contest.bound, with_ending(contest.method, contest.split.ending or ending), contest.certificate
+    local stopped_by = enter_relaxation(contest, context.result)
+    return contest.bound, budget.remark(contest.method, contest.split.stopped_by or stopped_by), contest.certificate
   end
 end
 
@@ -104,15 +104,15 @@ end
 ---@return table? certificate
 local function linear_entropy(rho, options, context)
   local split = bipartition(rho, options.cut, context)
-  local bound, ending, certificate = relaxation.solve(split, context.result.value)
+  local bound, stopped_by, certificate = relaxation.solve(split, context.result.value)
   if not bound then
-    return nil, ending
+    return nil, stopped_by
   end
-  local fallback = ending ~= "converged" and best_criterion("linear_entropy", split)
+  local fallback = stopped_by and best_criterion("linear_entropy", split)
   if fallback and fallback.bound > bound then
-    return fallback.bound, with_ending(fallback.method, ending), fallback.certificate
+    return fallback.bound, budget.remark(fallback.method, stopped_by), fallback.certificate
   end
-  return bound, with_ending(RELAXATION, ending), certificate
+  return bound, budget.remark(RELAXATION, stopped_by), certificate
 end
 
 return {

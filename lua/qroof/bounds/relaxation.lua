@@ -12,16 +12,16 @@ end
 ---@param split Bipartition
 ---@param ceiling number an upper bound on the roof, at which the solver may stop
 ---@return number? bound
----@return string ending or the reason why there is no bound
+---@return string? stopped_by or the reason why there is no bound
 ---@return table? certificate
 function relaxation.solve(split, ceiling)
   local bound, witness, multiplier =
-    native.ppt(split.eigenvalues, split.vectors, split:seconds_left(), split.first, ceiling)
+    native.ppt(split.eigenvalues, split.vectors, split.budget:left(), split.first, ceiling)
   if not bound then
     return nil, witness
   end
   local rank = #split.eigenvalues
-  return split:beyond_doubt(bound.value) and bound.value or 0, bound.ending, {
+  return split:beyond_doubt(bound.value) and bound.value or 0, bound.stopped_by, {
     eigenvalues = split.eigenvalues,
     eigenvectors = split.eigenvectors,
     dropped = split.dropped,

@@ -1,7 +1,7 @@
 // qroof.native.bounds: the proven lower bounds that need a solver. Each takes a list of positive eigenvalues and a
-// matrix of eigenvectors, and returns {value, gap, steps, ending} and the certificate's operators, or nil and a reason.
+// matrix of eigenvectors. It returns {value, gap, steps, stopped_by} and the certificate's operators, or nil and why.
+#include "bind/budget.h"
 #include "bind/error.h"
-#include "bind/interrupt.h"
 #include "bind/value.h"
 #include "bounds/coherence.h"
 #include "bounds/ppt.h"
@@ -25,14 +25,6 @@ static Spectrum check_spectrum(lua_State *L) {
   return (Spectrum){vectors->shape.rows, rank, values, vectors->data};
 }
 
-static bool is_requested(void *interruption) {
-  return ((Interruption *)interruption)->requested;
-}
-
-static BoundLimits check_limits(lua_State *L, int index) {
-  return (BoundLimits){machine_seconds() + luaL_checknumber(L, index), is_requested, interruption_of(L)};
-}
-
 static Complex *push_square(lua_State *L, int side) {
   const Shape shape = shape_of(side, side);
   return push_matrix(L, &shape)->data;
@@ -46,10 +38,6 @@ static int push_refusal(lua_State *L, const Failure *failure) {
 
 // Puts the bound's table below the operators, which are on top of the stack.
 static int push_bound(lua_State *L, const Bound *bound, int operators) {
-  static const char *const endings[] = {[BOUND_CONVERGED] = "converged",
-                                        [BOUND_STALLED] = "stalled",
-                                        [BOUND_OUT_OF_TIME] = "out_of_time",
-                                        [BOUND_INTERRUPTED] = "interrupted"};
   lua_createtable(L, 0, 4);
   lua_pushnumber(L, bound->value);
   lua_setfield(L, -2, "value");
@@ -57,18 +45,19 @@ static int push_bound(lua_State *L, const Bound *bound, int operators) {
   lua_setfield(L, -2, "gap");
   lua_pushinteger(L, bound->steps);
   lua_setfield(L, -2, "steps");
-  lua_pushstring(L, endings[bound->ending]);
-  lua_setfield(L, -2, "ending");
+  lua_pushstring(L, stop_name(bound->stop));
+  lua_setfield(L, -2, "stopped_by");
   lua_insert(L, -1 - operators);
   return 1 + operators;
 }
 
 // ppt(eigenvalues, eigenvectors, seconds, first_levels, ceiling): the bound, the witness and the multiplier.
 static int ppt(lua_State *L) {
-  const BoundLimits limits = check_limits(L, 3);
+  const double seconds = luaL_checknumber(L, 3);
   const int first_levels = check_integer(L, 4, "the levels of the first subsystem", 1, MOST_ELEMENTS);
   const double ceiling = luaL_checknumber(L, 5);
   const Spectrum state = check_spectrum(L);
+  LuaBudget lent;
   Bound bound;
   Failure failure;
   if (state.levels % first_levels != 0)
@@ -76,9 +65,11 @@ static int ppt(lua_State *L) {
   if (!ppt_check_size(&state, &failure))
     return push_refusal(L, &failure);
   Complex *witness = push_square(L, state.count), *multiplier = push_square(L, state.count * state.count);
-  if (!ppt_bound(&bound, &(PptCertificate){witness, multiplier}, &state, first_levels, ceiling, &limits, &failure))
-    return push_refusal(L, &failure);
-  return push_bound(L, &bound, 2);
+  Budget *budget = begin_budget(&lent, L, seconds, 0);
+  const bool solved =
+      ppt_bound(&bound, &(PptCertificate){witness, multiplier}, &state, first_levels, ceiling, budget, &failure);
+  end_budget(&lent);
+  return solved ? push_bound(L, &bound, 2) : push_refusal(L, &failure);
 }
 
 // ppt_size(eigenvalues, eigenvectors): the number of unknowns in the relaxation.
@@ -90,23 +81,19 @@ static int size(lua_State *L) {
 
 // coherence(eigenvalues, eigenvectors, seconds): the bound and the envelope.
 static int coherence(lua_State *L) {
-  const BoundLimits limits = check_limits(L, 3);
+  const double seconds = luaL_checknumber(L, 3);
   const Spectrum state = check_spectrum(L);
+  LuaBudget lent;
   Bound bound;
   Failure failure;
-  if (!coherence_bound(&bound, push_square(L, state.count), &state, &limits, &failure))
-    return push_refusal(L, &failure);
-  return push_bound(L, &bound, 1);
-}
-
-static int interrupted(lua_State *L) {
-  lua_pushboolean(L, is_requested(interruption_of(L)));
-  return 1;
+  Complex *envelope = push_square(L, state.count);
+  const bool solved = coherence_bound(&bound, envelope, &state, begin_budget(&lent, L, seconds, 0), &failure);
+  end_budget(&lent);
+  return solved ? push_bound(L, &bound, 1) : push_refusal(L, &failure);
 }
 
 int open_bounds(lua_State *L) {
-  static const luaL_Reg functions[] = {
-      {"ppt", ppt}, {"ppt_size", size}, {"coherence", coherence}, {"interrupted", interrupted}, {NULL, NULL}};
+  static const luaL_Reg functions[] = {{"ppt", ppt}, {"ppt_size", size}, {"coherence", coherence}, {NULL, NULL}};
   luaL_newlib(L, functions);
   return 1;
 }

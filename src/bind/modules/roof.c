@@ -1,6 +1,6 @@
 // qroof.native.roof: runs a search, and hands its result to Lua.
+#include "bind/budget.h"
 #include "bind/error.h"
-#include "bind/interrupt.h"
 #include "bind/request.h"
 #include "matrix/algebra.h"
 
@@ -17,29 +17,6 @@ static void set_number(lua_State *L, const char *name, double value) {
 static void set_integer(lua_State *L, const char *name, lua_Integer value) {
   lua_pushinteger(L, value);
   lua_setfield(L, -2, name);
-}
-
-typedef struct {
-  lua_State *L;
-  int callback; // its place on the stack
-  bool raised;  // if so, the error is on top of the stack
-} Reporter;
-
-// An error must not jump out of the search, so it is kept until the search has cleaned up.
-static bool report(void *context, const Progress *progress) {
-  Reporter *reporter = context;
-  lua_State *L = reporter->L;
-  lua_pushvalue(L, reporter->callback);
-  lua_pushnumber(L, progress->value);
-  lua_pushnumber(L, progress->seconds);
-  lua_pushinteger(L, progress->evaluations);
-  lua_pushinteger(L, progress->terms);
-  reporter->raised = lua_pcall(L, 4, 1, 0) != LUA_OK;
-  if (reporter->raised)
-    return false;
-  const bool stop = lua_isboolean(L, -1) && !lua_toboolean(L, -1);
-  lua_pop(L, 1);
-  return !stop;
 }
 
 static void set_terms(lua_State *L, const Decomposition *terms, const Shape *shape) {
@@ -97,13 +74,12 @@ static void set_witness(lua_State *L, Arena *arena, const Complex *witness, cons
 }
 
 static void push_result(lua_State *L, Arena *arena, const RoofResult *result, const Request *request) {
-  static const char *const stops[] = {NULL, "iterations", "terms", "stalled", "time_limit", "interrupt", "progress"};
   const Formula *formula = &request->roof.formula;
   lua_createtable(L, 0, 16);
   set_number(L, "value", result->value);
   set_number(L, "gap", result->gap);
   set_integer(L, "evaluations", result->evaluations);
-  lua_pushstring(L, stops[result->stop]);
+  lua_pushstring(L, stop_name(result->stop));
   lua_setfield(L, -2, "stopped_by");
   set_terms(L, &result->decomposition, &request->ket_shape);
   if (formula->inner_count)
@@ -123,17 +99,11 @@ static int solve(lua_State *L) {
   luaL_checkstack(L, 32, NULL);
   Arena *arena = push_arena(L);
   read_request(L, &request, arena);
-  request.options.progress = lua_getfield(L, 1, "progress") == LUA_TFUNCTION ? report : NULL;
-  Reporter reporter = {L, lua_gettop(L), false};
-  request.options.progress_context = &reporter;
-
-  Interruption *interruption = interruption_begin(L);
-  request.options.interrupt = &interruption->requested;
-  const bool solved = roof_solve(&result, arena, &request.roof, &request.options, &failure);
-  interruption_end(interruption);
-
-  if (reporter.raised)
-    return lua_error(L);
+  LuaBudget lent;
+  lua_getfield(L, 1, "progress");
+  Budget *budget = begin_budget(&lent, L, request.seconds, lua_gettop(L));
+  const bool solved = roof_solve(&result, arena, &request.roof, &request.options, budget, &failure);
+  end_budget(&lent);
   if (solved) {
     push_result(L, arena, &result, &request);
     return 1;

@@ -36,6 +36,11 @@ static int shielded(lua_State *L) {
   return status == LUA_OK ? lua_gettop(L) : lua_error(L);
 }
 
+static int interrupted(lua_State *L) {
+  lua_pushboolean(L, interruption_of(L)->requested);
+  return 1;
+}
+
 static int clear_interrupt(lua_State *L) {
   interruption_clear(interruption_of(L));
   return 0;
@@ -68,6 +73,7 @@ int open_system(lua_State *L) {
                                        {"is_terminal", is_terminal},
                                        {"clear_interrupt", clear_interrupt},
                                        {"defer_interrupt", defer_interrupt},
+                                       {"interrupted", interrupted},
                                        {"kernels", kernels},
                                        {"shielded", shielded},
                                        {NULL, NULL}};
