@@ -1,13 +1,16 @@
 // One batch of the search for pure states below the witness: some random starts, each followed down to a minimum.
-#ifndef QROOF_ROOF_BATCH_H
-#define QROOF_ROOF_BATCH_H
+#ifndef QROOF_ROOF_ORACLE_BATCH_H
+#define QROOF_ROOF_ORACLE_BATCH_H
 
-#include "roof/search.h"
+#include "roof/model/solution.h"
+#include "support/budget.h"
 
 enum { MOST_BATCH_STARTS = 32 };
 
 typedef struct {
-  const Search *search;
+  const Objective *objective;
+  const Solution *solution;
+  Budget *budget;
   int size;
   double precision; // of a height near zero
 
@@ -25,8 +28,9 @@ typedef struct {
 } Batch;
 
 // False if memory is short.
-bool batch_init(Batch *batch, Arena *arena, const Search *search, double precision);
-size_t batch_workspace_bytes(const Search *search);
+bool batch_init(Batch *batch, Arena *arena, const Objective *objective, const Solution *solution, Budget *budget,
+                double precision);
+size_t batch_workspace_bytes(const Objective *objective);
 
 // What it finds depends on the seed and the number alone. It is left incomplete only if the search must end.
 void batch_run(Batch *batch, uint64_t seed, int number, int thread, void *workspace);

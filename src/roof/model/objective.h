@@ -3,11 +3,10 @@
 // A row holds the coordinates y of an unnormalised term t = Σ_j y_j √(λ_j / metric_j) v_j, and then its inner vectors,
 // of any length. Rows with Y†Y = diag(metric) are exactly the decompositions of the state. Values are in units of
 // `unit`, which is negative for a concave roof, so the rest of the search always minimises something of order one.
-#ifndef QROOF_ROOF_OBJECTIVE_H
-#define QROOF_ROOF_OBJECTIVE_H
+#ifndef QROOF_ROOF_MODEL_OBJECTIVE_H
+#define QROOF_ROOF_MODEL_OBJECTIVE_H
 
-#include "roof/roof.h"
-#include "support/pool.h"
+#include "roof/model/problem.h"
 #include "tape/replay.h"
 
 // What one thread needs to evaluate a block. It is made on first use.
@@ -29,17 +28,19 @@ typedef struct {
                 double *weights);
   // Gives each inner vector the length of its row, which makes its curvature like that of the row.
   void (*balance)(const Objective *objective, const Evaluator *evaluator, double *point);
-  // The height f(ψ) - <ψ|W|ψ> above the witness, where the multiplier's rows lie `side` apart. NULL means W = 0.
-  void (*heights)(const Objective *objective, Evaluator *evaluator, const Complex *multiplier, int side,
-                  const double *point, double *gradient, double *values);
+  // The height f(ψ) - <ψ|W|ψ> above the witness, given as a multiplier. NULL means W = 0.
+  void (*heights)(const Objective *objective, Evaluator *evaluator, const Complex *multiplier, const double *point,
+                  double *gradient, double *values);
 } TermKernels;
 
 DECLARE_VARIANTS(TermKernels, term_kernels);
 
 struct Objective {
+  const Roof *roof;
   const Formula *formula;
   const TermKernels *kernels;
   int lanes, levels, rank, columns;
+  int side; // the distance between a multiplier's rows
   double unit, width;
   double *metric, *inverse_metric, *stretch; // stretch_j = λ_j / metric_j
   Complex *to_ket, *from_ket;
@@ -50,6 +51,24 @@ struct Objective {
 
 bool objective_init(Objective *objective, Arena *arena, const Roof *roof, const Formula *formula, int threads);
 void objective_clear(Objective *objective);
+// Whether every evaluator that was asked for could be made.
+bool objective_allocated(const Objective *objective);
+
+// The same objective with its kinks smoothed. It shares the evaluators, and is not to be cleared.
+static inline Objective objective_smoothed(const Objective *objective, double width) {
+  Objective smoothed = *objective;
+  smoothed.width = width;
+  return smoothed;
+}
+
+// The known limit of the roof, or minus infinity.
+static inline double objective_floor(const Objective *objective) {
+  return isnan(objective->roof->limit) ? -INFINITY : objective->roof->limit / objective->unit;
+}
+
+static inline size_t objective_multiplier_size(const Objective *objective) {
+  return (size_t)objective->side * objective->side;
+}
 
 // The thread's evaluator, at the objective's width and with the given constants in its lanes. NULL if memory is short.
 Evaluator *objective_evaluator(const Objective *objective, int thread, const int *constants);

@@ -1,24 +1,16 @@
-#include "roof/objective.h"
+#include "roof/model/objective.h"
 
 #include "optimize/panel.h"
-
-int formula_inner_length(const Formula *formula) {
-  int length = 0;
-  for (int k = 0; k < formula->inner_count; k++)
-    length += tape_input_size(formula->tape, 1 + k);
-  return length;
-}
+#include "roof/tuning.h"
 
 int objective_inner_size(const Objective *objective, int k) {
   return tape_input_size(objective->formula->tape, 1 + k);
 }
 
-// With metric = λ, distances are those between the terms themselves, which suits the formula's own curvature. But a
-// roof can change as √λ, and then a light column is as stiff as 1/√λ. The second part allows for that.
 static void choose_metric(Objective *objective, const double *eigenvalues) {
   double total = 0;
   for (int j = 0; j < objective->rank; j++)
-    total += objective->metric[j] = eigenvalues[j] + 0.1 * sqrt(eigenvalues[j] * eigenvalues[0]);
+    total += objective->metric[j] = eigenvalues[j] + LIGHT_COLUMN_METRIC * sqrt(eigenvalues[j] * eigenvalues[0]);
   for (int j = 0; j < objective->rank; j++) {
     objective->metric[j] /= total;
     objective->inverse_metric[j] = 1 / objective->metric[j];
@@ -29,12 +21,14 @@ static void choose_metric(Objective *objective, const double *eigenvalues) {
 bool objective_init(Objective *objective, Arena *arena, const Roof *roof, const Formula *formula, int threads) {
   const size_t levels = (size_t)roof->state.levels, rank = (size_t)roof->state.count;
   const KernelSet kernels = formula->tape->kernels;
-  *objective = (Objective){formula,
+  *objective = (Objective){roof,
+                           formula,
                            VARIANT(term_kernels, kernels),
                            kernel_set_lanes(kernels),
                            (int)levels,
                            (int)rank,
                            (int)rank + formula_inner_length(formula),
+                           round_up((int)rank, 2),
                            .unit = roof->concave ? -1 : 1};
   objective->metric = ARENA_ARRAY(arena, double, rank);
   objective->stretch = ARENA_ARRAY(arena, double, rank);
@@ -59,6 +53,13 @@ void objective_clear(Objective *objective) {
   for (int thread = 0; thread < objective->threads; thread++)
     arena_clear(&objective->evaluators[thread].arena);
   objective->threads = 0;
+}
+
+bool objective_allocated(const Objective *objective) {
+  for (int thread = 0; thread < objective->threads; thread++)
+    if (objective->evaluators[thread].arena.failed)
+      return false;
+  return true;
 }
 
 static void load_constants(const Objective *objective, Evaluator *evaluator, const int *constants) {

@@ -1,9 +1,9 @@
 // A decomposition as the search holds it between descents: a list of rows in the objective's coordinates.
-#ifndef QROOF_ROOF_ENSEMBLE_H
-#define QROOF_ROOF_ENSEMBLE_H
+#ifndef QROOF_ROOF_MODEL_ENSEMBLE_H
+#define QROOF_ROOF_MODEL_ENSEMBLE_H
 
 #include "matrix/random.h"
-#include "roof/objective.h"
+#include "roof/model/objective.h"
 
 // Starts as {0}.
 typedef struct {

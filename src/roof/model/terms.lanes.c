@@ -1,6 +1,6 @@
 // The steps around the tape: from rows to normalised kets, and from the formula's gradient back to the rows.
 #include "optimize/block_product.h"
-#include "roof/objective.h"
+#include "roof/model/objective.h"
 
 // Lighter terms count as empty. Their lanes compute nonsense, which is masked.
 #define LEAST_WEIGHT 1e-200
@@ -87,14 +87,14 @@ static void balance(const Objective *objective, const Evaluator *evaluator, doub
 
 // The contribution and the witness's share are both of degree two in y, so Euler's theorem gives their difference
 // from its gradient, and dividing by the weight gives the height.
-static void heights(const Objective *objective, Evaluator *evaluator, const Complex *multiplier, int side,
-                    const double *point, double *gradient, double *values) {
+static void heights(const Objective *objective, Evaluator *evaluator, const Complex *multiplier, const double *point,
+                    double *gradient, double *values) {
   const Pair *row = (const Pair *)point;
   Pair *slope = (Pair *)gradient;
   Lane contribution, weight;
   terms(objective, evaluator, point, gradient, (double *)&contribution, (double *)&weight);
   if (multiplier)
-    block_product(slope, row, multiplier, objective->rank, objective->rank, side, ADD);
+    block_product(slope, row, multiplier, objective->rank, objective->rank, objective->side, ADD);
   const Lane reciprocal = 1.0 / (weight + LEAST_WEIGHT),
              height = 0.5 * pairs_dot(row, slope, objective->rank) * reciprocal;
   for (int j = 0; j < objective->rank; j++)

@@ -1,28 +1,27 @@
-#include "roof/batch.h"
+#include "roof/oracle/batch.h"
 
 #include "optimize/multistart.h"
 #include "optimize/panel.h"
+#include "roof/tuning.h"
 
-enum { MOST_STEPS = 200, STEPS_BETWEEN_LOOKS = 8 };
-static const double RELATIVE_PRECISION = 1e-5, NEARBY_FRACTION = 0.2;
+enum { STEPS_BETWEEN_LOOKS = 8 }; // at the budget
 
-// Lanes idle at the end of a batch, which favours long ones. Costly starts come in shorter ones, for threads to share.
-static const double COSTLY_ELEMENTS = 2000;
-
-static const MultistartKernels *multistart_of(const Search *search) {
-  return VARIANT(multistart_kernels, search->roof->formula.tape->kernels);
+static const MultistartKernels *multistart_of(const Objective *objective) {
+  return VARIANT(multistart_kernels, objective->formula->tape->kernels);
 }
 
-bool batch_init(Batch *batch, Arena *arena, const Search *search, double precision) {
-  const bool costly = search->roof->formula.tape->elements > COSTLY_ELEMENTS;
-  const size_t elements = (size_t)MOST_BATCH_STARTS * search->objective.columns;
-  *batch = (Batch){search, costly ? MOST_BATCH_STARTS / 2 : MOST_BATCH_STARTS, precision,
-                   .rows = ARENA_ARRAY(arena, Complex, elements)};
+bool batch_init(Batch *batch, Arena *arena, const Objective *objective, const Solution *solution, Budget *budget,
+                double precision) {
+  const bool costly = objective->formula->tape->elements > COSTLY_ELEMENTS;
+  const size_t elements = (size_t)MOST_BATCH_STARTS * objective->columns;
+  *batch = (Batch){objective, solution,
+                   budget,    costly ? MOST_BATCH_STARTS / 2 : MOST_BATCH_STARTS,
+                   precision, .rows = ARENA_ARRAY(arena, Complex, elements)};
   return !arena->failed;
 }
 
-size_t batch_workspace_bytes(const Search *search) {
-  return multistart_of(search)->workspace_bytes(search->objective.columns);
+size_t batch_workspace_bytes(const Objective *objective) {
+  return multistart_of(objective)->workspace_bytes(objective->columns);
 }
 
 // A random row is drawn from the state's own distribution. Most are widened, to that of √ρ or to an even one on the
@@ -42,10 +41,9 @@ static void move_near(Complex *row, const Complex *term, const Objective *object
     row[j] = term[j] + factor * row[j];
 }
 
-// Some starts are near a term, which may be about to split in two, or may have poor inner vectors.
 static void draw_start(Batch *batch, int index, int number, Random *random) {
-  const Objective *objective = &batch->search->objective;
-  const Ensemble *ensemble = &batch->search->ensemble;
+  const Objective *objective = batch->objective;
+  const Ensemble *ensemble = &batch->solution->ensemble;
   const Complex *term = ensemble_row(ensemble, random_below(random, ensemble->count));
   Complex *row = batch->rows + (size_t)index * objective->columns;
   random_row(row, objective, 1, random);
@@ -58,7 +56,7 @@ static void draw_start(Batch *batch, int index, int number, Random *random) {
 
 static bool start_lane(void *context, int lane, double *point) {
   Batch *batch = context;
-  const Objective *objective = &batch->search->objective;
+  const Objective *objective = batch->objective;
   if (batch->started == batch->size)
     return false;
   const int index = batch->lane_starts[lane] = batch->started++;
@@ -71,18 +69,17 @@ static bool start_lane(void *context, int lane, double *point) {
 
 static bool evaluate_lanes(void *context, double *values, double *point, double *gradient) {
   Batch *batch = context;
-  const Search *search = batch->search;
-  const Objective *objective = &search->objective;
+  const Objective *objective = batch->objective;
   Evaluator *evaluator = objective_evaluator(objective, batch->thread, batch->lane_constants);
   if (evaluator)
-    objective->kernels->heights(objective, evaluator, batch->multiplier, search->side, point, gradient, values);
+    objective->kernels->heights(objective, evaluator, batch->multiplier, point, gradient, values);
   batch->faulty = !evaluator || isnan(objective_total(objective, evaluator, values));
-  return !batch->faulty && (batch->steps++ % STEPS_BETWEEN_LOOKS || budget_proceed(search->budget, NULL));
+  return !batch->faulty && (batch->steps++ % STEPS_BETWEEN_LOOKS || budget_proceed(batch->budget, NULL));
 }
 
 static void finish_lane(void *context, int lane, const double *point, double value) {
   Batch *batch = context;
-  const Objective *objective = &batch->search->objective;
+  const Objective *objective = batch->objective;
   const size_t index = (size_t)batch->lane_starts[lane];
   panel_get_row(batch->rows + index * objective->columns, point, objective->lanes, objective->columns, lane);
   batch->heights[index] = value;
@@ -91,7 +88,7 @@ static void finish_lane(void *context, int lane, const double *point, double val
 
 // Moves every row down to a minimum, and returns whether all arrived.
 static bool follow_rows(Batch *batch, const Complex *multiplier, int most_steps, void *workspace) {
-  const Multistart problem = {batch->search->objective.columns,
+  const Multistart problem = {batch->objective->columns,
                               most_steps,
                               RELATIVE_PRECISION,
                               batch->precision,
@@ -101,20 +98,19 @@ static bool follow_rows(Batch *batch, const Complex *multiplier, int most_steps,
                               finish_lane};
   batch->multiplier = multiplier;
   batch->started = batch->finished = 0;
-  multistart_of(batch->search)->run(&problem, workspace);
+  multistart_of(batch->objective)->run(&problem, workspace);
   return batch->finished == batch->size;
 }
 
 // A kink can be a well too narrow for a random start to fall into, such as a product state is for the concurrence. But
 // it is a wide minimum of the formula alone, so with kinks every other batch goes there first.
 void batch_run(Batch *batch, uint64_t seed, int number, int thread, void *workspace) {
-  const Search *search = batch->search;
   Random random = random_stream(seed, (uint64_t)number);
   batch->thread = thread;
   batch->steps = 0;
   for (int index = 0; index < batch->size; index++)
     draw_start(batch, index, number, &random);
-  const bool by_way_of_kinks = search->roof->formula.tape->kinked && number % 2 == 1;
-  batch->complete = (!by_way_of_kinks || follow_rows(batch, NULL, MOST_STEPS / 4, workspace)) &&
-                    follow_rows(batch, search->multiplier, MOST_STEPS, workspace);
+  const bool by_way_of_kinks = batch->objective->formula->tape->kinked && number % 2 == 1;
+  batch->complete = (!by_way_of_kinks || follow_rows(batch, NULL, MOST_SCAN_STEPS / 4, workspace)) &&
+                    follow_rows(batch, batch->solution->multiplier, MOST_SCAN_STEPS, workspace);
 }

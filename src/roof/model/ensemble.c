@@ -1,4 +1,4 @@
-#include "roof/ensemble.h"
+#include "roof/model/ensemble.h"
 
 #include "matrix/algebra.h"
 #include "matrix/spectra.h"

@@ -1,0 +1,21 @@
+// The gap: how far the deepest known state lies below the witness.
+#ifndef QROOF_ROOF_DRIVER_GAP_H
+#define QROOF_ROOF_DRIVER_GAP_H
+
+#include "roof/model/run.h"
+#include "roof/model/solution.h"
+#include "roof/oracle/scan.h"
+
+// The least dip below the witness that is more than an unfinished descent.
+double least_dip(double tolerance);
+ScanGoal scan_goal(const Objective *objective, double tolerance, double threshold, double effort, bool collecting);
+
+// Makes the solution's multiplier the witness.
+void keep_witness(Witness *witness, const Objective *objective, const Solution *solution, double gap);
+// Tries for a smaller gap on a nearly singular state. `bias` is the part of the gap that smoothing causes.
+bool damp_witness(Witness *witness, const Objective *objective, Solution *solution, double tolerance, double bias,
+                  Run *run);
+// Finds the gap of a solution that has not been scanned.
+bool estimate_gap(Witness *witness, const Objective *objective, Solution *solution, double tolerance, Run *run);
+
+#endif

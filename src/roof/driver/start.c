@@ -1,0 +1,49 @@
+#include "roof/driver/start.h"
+
+#include "roof/model/constants.h"
+#include "roof/tuning.h"
+
+int starting_terms(const Roof *roof, const RoofOptions *options) {
+  const int rank = roof->state.count, constants = roof->formula.constant_count;
+  if (options->terms)
+    return options->terms;
+  if (rank == 1 && !roof->formula.inner_count)
+    return 1;
+  if (constants && constants <= MOST_CONSTANTS_PER_LEVEL * roof->state.levels)
+    return round_up(rank, constants);
+  return round_up((int)(TERMS_PER_RANK(rank) * rank), MOST_LANES);
+}
+
+static bool add_random_rows(Ensemble *ensemble, const Objective *objective, int count, Random *random) {
+  for (int i = 0; i < count; i++) {
+    Complex *row = ensemble_add(ensemble, objective->columns, 0);
+    if (!row)
+      return false;
+    random_row(row, objective, (double)objective->rank / count, random);
+  }
+  return true;
+}
+
+// A power of two near the formula's size, unless that is near one already. A formula that cancels to nothing must
+// not have its rounding errors magnified into a landscape.
+static void choose_unit(Objective *objective, double size) {
+  size = fmax(size, LEAST_PLAIN_SIZE * objective->roof->scale);
+  if (isnormal(size) && (size < LEAST_PLAIN_SIZE || size > MOST_PLAIN_SIZE))
+    objective->unit = copysign(ldexp(1, ilogb(size)), objective->unit);
+}
+
+// Where there are terms enough, every constant starts with its own.
+bool start_ensemble(Ensemble *ensemble, Objective *objective, const RoofOptions *options, Random *random) {
+  const int terms = starting_terms(objective->roof, options), constants = objective->formula->constant_count;
+  double size;
+  if (!add_random_rows(ensemble, objective, terms, random) || !ensemble_choose_constants(ensemble, &size, objective))
+    return false;
+  choose_unit(objective, size);
+  for (int i = 0; constants && constants <= terms && i < terms; i++)
+    ensemble->constants[i] = i % constants;
+  if (!options->start)
+    return true;
+  ensemble->count = 0;
+  return ensemble_import(ensemble, options->start, objective, random) &&
+         ensemble_choose_constants(ensemble, NULL, objective);
+}
