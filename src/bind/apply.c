@@ -1,9 +1,9 @@
 #include "bind/apply.h"
 
 #include "bind/error.h"
-#include "matrix/scalar.h"
+#include "tape/call.h"
+#include "tape/record.h"
 
-#include <float.h>
 #include <lauxlib.h>
 
 typedef struct {
@@ -37,19 +37,6 @@ static const Matrix *read_operand(lua_State *L, Operands *operands, int i) {
   return &operands->scalars[i];
 }
 
-// A sum or a determinant that is real by its mathematics can keep an imaginary part from rounding.
-static bool is_real_result(const Matrix *result, const Call *call) {
-  const Complex z = result->data[0];
-  const Matrix *operand = call->operands[0];
-  if (cimag(z) == 0 || call->operation->element)
-    return cimag(z) == 0;
-  if (operation_is(call->operation, "det"))
-    return matrix_is_hermitian(operand) && matrix_is_real(result);
-  const bool summed = !call->view || call->view->summed.dims.count > 0;
-  const double scale = summed ? fmax(fabs(creal(z)), matrix_magnitude(operand)) : fabs(creal(z));
-  return fabs(cimag(z)) <= 8 * DBL_EPSILON * scale;
-}
-
 int push_application(lua_State *L, Call call, bool as_number) {
   Operands operands = {.nodes = {NO_NODE, NO_NODE}};
   Failure failure;
@@ -70,7 +57,7 @@ int push_application(lua_State *L, Call call, bool as_number) {
     result->trace = operands.trace;
     lua_getiuservalue(L, operands.traced_index, 1);
     lua_setiuservalue(L, -2, 1);
-  } else if (as_number && shape_is_bare_scalar(&shape) && is_real_result(&result->matrix, &call)) {
+  } else if (as_number && shape_is_bare_scalar(&shape) && call_is_real(&call, &result->matrix)) {
     lua_pushnumber(L, creal(result->elements[0]));
   }
   return 1;
@@ -106,8 +93,6 @@ static int apply(lua_State *L) {
   }
   if (call.operation->parameter == NUMBER_PARAMETER)
     call.number = luaL_checknumber(L, 2);
-  if (operation_is(call.operation, "whole_power") && !exponent_is_whole(call.number))
-    raise_error(L, "the exponent must be a whole number");
   return push_application(L, call, !call.operation->keeps_matrix || (numbers && call.operation->element));
 }
 

@@ -1,4 +1,11 @@
-// An operation is one record: its name, its shape rule, its value on plain matrices, and its two lane kernels.
+// An operation is one record: its name, its shape rule, its value on plain matrices, what it tells the tape and the
+// simplifier, and its two lane kernels.
+//
+// In exact arithmetic and without smoothing, a tape has the value of the operations that were applied wherever both
+// are defined. It rests on no property of the sample that it was recorded on: an operand that must be real or Hermitian
+// has that trait, or passes through a step of operations/checks.lanes.c. A step gives NaN outside its domain. Only two
+// kinds of step do so where the formula has a value, a complex one: `assume_real`, and a root, fractional power or
+// logarithm of a real slot or a Hermitian matrix that is negative. A proof must rule those out, or refuse.
 //
 // The gradient of a real f with respect to z is ∂f/∂Re z + i ∂f/∂Im z everywhere.
 #ifndef QROOF_TAPE_OPERATION_H
@@ -9,6 +16,8 @@
 #include "support/machine.h"
 
 typedef struct Operation Operation;
+typedef struct Node Node;
+typedef struct Tape Tape;
 
 // An operation applied to plain matrices.
 typedef struct {
@@ -33,7 +42,7 @@ typedef struct {
   const void *table;
   double number;
   double width;  // of the smoothing; 0 for the exact function
-  double slack;  // how far below zero rounding may push an operand that cannot be negative
+  double slack;  // how far rounding may push an operand out of its domain
   bool smoothed; // whether this step or an earlier one is, which may push it further
 } Step;
 
@@ -43,15 +52,26 @@ typedef struct {
   size_t bytes;
 } Table;
 
+// What holds of a node's value for every input at which it is defined, in exact arithmetic and without smoothing. An
+// absent trait says nothing. A constant or an input has a trait only if all its values have it to the last bit.
+enum {
+  IS_REAL = 1,        // every element is. A node that is stored as real has this trait, and a complex one may
+  IS_NONNEGATIVE = 2, // every element is real and at least zero
+  IS_HERMITIAN = 4,   // in the node's own shape, which is square. For a scalar this is IS_REAL
+};
+typedef unsigned Traits;
+
+// What the kernels may take for granted of their operands.
 typedef enum {
   TAKES_ANY,
-  TAKES_REAL,        // anything else is an error
-  TAKES_NONNEGATIVE, // or truly complex values, for which it has a second branch
-  TAKES_COMPLEX,     // real operands are widened for the kernels
-  TAKES_HERMITIAN,   // likewise, and anything but a Hermitian matrix is an error
-  TAKES_ALIKE,       // operands are widened unless all are real
+  TAKES_REAL,        // real slots; a complex value is an error
+  TAKES_NONNEGATIVE, // a real slot, which gives NaN where it is negative, or a complex one, for the principal branch
+  TAKES_COMPLEX,     // complex slots: real operands are widened
+  TAKES_HERMITIAN,   // a complex slot with IS_HERMITIAN; any other matrix is an error
+  TAKES_ALIKE,       // slots of one type: operands are widened unless all are real
 } Domain;
 
+// The type of the result's slot. By default it is real if those of all operands are.
 typedef enum { GIVES_ALIKE, GIVES_REAL, GIVES_COMPLEX } Range;
 
 typedef enum { NO_PARAMETER, NUMBER_PARAMETER, VIEW_PARAMETER } ParameterKind;
@@ -59,6 +79,7 @@ typedef enum { NO_PARAMETER, NUMBER_PARAMETER, VIEW_PARAMETER } ParameterKind;
 struct Operation {
   const char *name;
   const char *label; // what messages call it
+  const char *fault; // a cause of NaN other than overflow or a zero divisor, in words that follow the label
   int arity;
   ParameterKind parameter;
   Domain domain;
@@ -69,8 +90,23 @@ struct Operation {
   // Operations that only the simplifier makes have no shape rule and no plain value.
   bool (*shape)(Shape *result, const Call *call, Failure *failure);
   bool (*plain)(Matrix *result, const Call *call, Failure *failure);
-  Complex (*element)(Complex a, Complex b); // replaces `plain`; b is the second operand or the number
-  double (*scale)(const Call *call);        // a rule of rounding.h; NULL if errors add up as in a sum
+  Complex (*element)(Complex a, Complex b);                // replaces `plain`; b is the second operand or the number
+  double (*scale)(const Call *call);                       // a rule of rounding.h; NULL if errors add up as in a sum
+  bool (*is_real)(const Call *call, const Matrix *result); // replaces the test of call_is_real
+
+  // Refuses, as it is recorded, a call that has a plain value but none in the kernels.
+  bool (*check)(const Call *call, const Matrix *result, Failure *failure);
+  Traits (*traits)(const Tape *tape, const Node *node);            // a rule of traits.h; NULL if nothing is known
+  int (*simplify)(Tape *tape, const Node *node, Failure *failure); // a rule of simplify.h
+
+  // What the rules of later nodes may use, for this operation f. The strings name operations on the same operand.
+  const char *squared;       // gives f(x)²; "" if that is x
+  const char *summed;        // gives Σ f(x), with the same number, if f(x) is real and any number is 2 or more
+  const char *times_operand; // gives x f(x) for real x, and its limit where that is NaN
+  bool copies, conjugates;   // f(x) is x, or its conjugate
+  bool squares;              // f(x) is x² for real x
+  bool multiplies;           // the matrix product of a node's two operands; see `constant_product` for their order
+  double (*factor)(const Tape *tape, const Node *node); // a rule of patterns.h
 
   Table (*prepare)(Arena *arena, const Call *call);
   size_t (*scratch)(const Step *step); // in vectors
@@ -87,17 +123,5 @@ typedef struct {
 // The index-th record, or NULL after the last.
 const Operation *operation_at(KernelSet kernels, int index);
 const Operation *operation_named(KernelSet kernels, const char *name);
-bool operation_is(const Operation *operation, const char *name);
-
-// Checks the operands and gives the shape of the result.
-bool call_shape(Shape *result, const Call *call, Failure *failure);
-// Fills in a result that has that shape, and its scale.
-bool call_evaluate(Matrix *result, const Call *call, Failure *failure);
-
-// Shape rules that several families share.
-bool shape_unchanged(Shape *result, const Call *call, Failure *failure);
-bool shape_scalar(Shape *result, const Call *call, Failure *failure);
-bool shape_elementwise(Shape *result, const Call *call, Failure *failure);
-bool shape_square(Shape *result, const Call *call, Failure *failure);
 
 #endif

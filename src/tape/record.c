@@ -1,52 +1,64 @@
-// Turns a call into a node: settles the types of its operands and the size of its kink.
-#include "tape/tape.h"
+#include "tape/record.h"
 
 // Wider than the rounding at the sample, because other states may give larger values.
 static double slack_of(const Matrix *operand) {
   return ROUNDING_SLACK * matrix_scale(operand);
 }
 
-static bool has_negative_element(const Matrix *matrix) {
-  const double slack = slack_of(matrix);
-  for (size_t i = 0; i < matrix_size(matrix); i++)
-    if (creal(matrix->data[i]) < -slack)
-      return true;
-  return false;
-}
-
 static bool check_values(const Call *call, const Matrix *result, Failure *failure) {
   const Operation *operation = call->operation;
-  const Matrix *operand = call->operands[0];
-  const bool needs_sign = operation->domain == TAKES_NONNEGATIVE || operation_is(operation, "xlogx");
-  if (needs_sign && matrix_is_real(operand) && has_negative_element(operand))
-    return FAIL(failure, "%s of a negative value is NaN; write q.max(x, 0) or q.abs(x) for its argument",
-                operation->label);
-  if (operation_is(operation, "matrix_power") && !matrix_is_hermitian(result))
-    return FAIL(failure,
-                "a fractional power of a matrix with a negative eigenvalue is complex; use :singular_values()");
-  if (!matrix_is_finite(result))
-    return FAIL(failure,
-                "this step (%s) gives NaN or infinity; look for a division by zero or a logarithm of zero, "
-                "and write q.xlogx(x) for x ln x",
-                operation->label);
-  return true;
+  if (operation->check && !operation->check(call, result, failure))
+    return false;
+  return matrix_is_finite(result) ||
+         FAIL(failure,
+              "this step (%s) gives NaN or infinity; look for a division by zero or a logarithm of zero, "
+              "and write q.xlogx(x) for x ln x",
+              operation->label);
 }
 
-// A value that is real at a generic point is real everywhere, though its node may be complex, as a trace of a product
-// is.
-static bool wants_real(const Call *call, bool operand_real, bool all_real) {
-  switch (call->operation->domain) {
-  case TAKES_ANY:
-    return operand_real;
-  case TAKES_REAL:
-    return true;
-  case TAKES_NONNEGATIVE:
-    return operand_real || matrix_is_real(call->operands[0]);
-  case TAKES_ALIKE:
-    return all_real;
-  default:
-    return false;
-  }
+// Appends a step that leaves the value of its operand as it is.
+static int pass_through(Tape *tape, const char *name, Operand operand, bool real, const Matrix *sample,
+                        Failure *failure) {
+  if (operand.node == NO_NODE)
+    return NO_NODE;
+  Node node = tape_unary_node(tape, name, operand, real);
+  node.slack = slack_of(sample);
+  return tape_append(tape, node, failure);
+}
+
+// `check` names the step to use if the operand is not known to be real.
+static int as_real(Tape *tape, Operand operand, const char *check, const Matrix *sample, Failure *failure) {
+  if (tape->nodes[operand.node].real)
+    return operand.node;
+  return pass_through(tape, tape_traits(tape, operand) & IS_REAL ? "real" : check, operand, true, sample, failure);
+}
+
+static int as_complex(Tape *tape, Operand operand, const Matrix *sample, Failure *failure) {
+  return tape->nodes[operand.node].real ? pass_through(tape, "widen", operand, false, sample, failure) : operand.node;
+}
+
+static int as_hermitian(Tape *tape, Operand operand, const Matrix *sample, Failure *failure) {
+  const bool known = tape_traits(tape, operand) & IS_HERMITIAN;
+  operand.node = as_complex(tape, operand, sample, failure);
+  return known ? operand.node : pass_through(tape, "require_hermitian", operand, false, sample, failure);
+}
+
+// Only the real branch of a root is smoothed, so it is tried for any operand that is real on the sample.
+static bool takes_real_branch(const Tape *tape, Operand operand, const Matrix *sample) {
+  return tape_traits(tape, operand) & IS_REAL || (!tape->assumes_nothing && matrix_is_real(sample));
+}
+
+static int in_domain(Tape *tape, Domain domain, Operand operand, const Matrix *sample, bool all_real,
+                     Failure *failure) {
+  if (domain == TAKES_REAL)
+    return as_real(tape, operand, "require_real", sample, failure);
+  if (domain == TAKES_NONNEGATIVE && takes_real_branch(tape, operand, sample))
+    return as_real(tape, operand, "assume_real", sample, failure);
+  if (domain == TAKES_HERMITIAN)
+    return as_hermitian(tape, operand, sample, failure);
+  if (domain == TAKES_COMPLEX || (domain == TAKES_ALIKE && !all_real))
+    return as_complex(tape, operand, sample, failure);
+  return operand.node;
 }
 
 static bool settle_operands(Node *node, Tape *tape, const Call *call, const int nodes[2], Failure *failure) {
@@ -61,12 +73,12 @@ static bool settle_operands(Node *node, Tape *tape, const Call *call, const int 
     all_real &= tape->nodes[source].real;
   }
   node->real = true;
-  for (Operand *operand = node->operands; operand < node->operands + arity; operand++) {
-    const bool real = wants_real(call, tape->nodes[operand->node].real, all_real);
-    operand->node = tape_convert(tape, *operand, real, failure);
-    node->real &= real;
+  for (int i = 0; i < arity; i++) {
+    Operand *operand = &node->operands[i];
+    operand->node = in_domain(tape, call->operation->domain, *operand, call->operands[i], all_real, failure);
     if (operand->node == NO_NODE)
       return false;
+    node->real &= tape->nodes[operand->node].real;
   }
   return true;
 }
@@ -111,4 +123,11 @@ int tape_record(Tape *tape, const Call *call, const int nodes[2], const Matrix *
   if (operation->prepare)
     node.table = operation->prepare(&tape->arena, call);
   return tape_append(tape, node, failure);
+}
+
+bool tape_finish(Tape *tape, int output, const Matrix *sample, Failure *failure) {
+  output = as_real(tape, (Operand){output, 1, 1}, "require_real", sample, failure);
+  if (output != NO_NODE)
+    tape_set_output(tape, output);
+  return output != NO_NODE;
 }

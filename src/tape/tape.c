@@ -1,6 +1,6 @@
 #include "tape/tape.h"
 
-#include "tape/simplify.h"
+#include "tape/traits.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -55,6 +55,7 @@ static bool same_node(const Node *a, const Node *b) {
 }
 
 static int push(Tape *tape, Node node, int earlier_user) {
+  node.traits = traits_of_node(tape, &node);
   node.last_user = NO_NODE;
   node.earlier_user = earlier_user;
   tape->nodes[tape->count] = node;
@@ -64,8 +65,9 @@ static int push(Tape *tape, Node node, int earlier_user) {
 int tape_append(Tape *tape, Node node, Failure *failure) {
   if (!make_room(tape, &node, failure))
     return NO_NODE;
-  int replacement = NO_NODE;
-  if (node.operation && simplify(&replacement, tape, &node, failure))
+  const bool has_rule = node.operation && node.operation->simplify;
+  const int replacement = has_rule ? node.operation->simplify(tape, &node, failure) : NO_RULE;
+  if (replacement != NO_RULE)
     return replacement;
   int *last = node.operation ? &tape->nodes[node.operands[0].node].last_user : &tape->last_constant;
   for (int other = *last, looked = 0; other != NO_NODE && looked < LONGEST_SEARCH; looked++) {
@@ -76,8 +78,8 @@ int tape_append(Tape *tape, Node node, Failure *failure) {
   return *last = push(tape, node, *last);
 }
 
-int tape_add_input(Tape *tape, int rows, int columns, bool real, Failure *failure) {
-  const Node node = {.rows = rows, .columns = columns, .real = real};
+int tape_add_input(Tape *tape, int rows, int columns, Traits traits, Failure *failure) {
+  const Node node = {.rows = rows, .columns = columns, .real = traits & IS_REAL, .traits = traits};
   if (tape->input_count == MOST_INPUTS)
     failure_describe(failure, "a formula may have at most %d inputs", MOST_INPUTS);
   else if (make_room(tape, &node, failure))
@@ -86,8 +88,9 @@ int tape_add_input(Tape *tape, int rows, int columns, bool real, Failure *failur
 }
 
 int tape_add_constant(Tape *tape, const Matrix *constant, Failure *failure) {
+  const Traits traits = traits_of_matrix(constant);
   Node node = {
-      .rows = constant->shape.rows, .columns = constant->shape.columns, .real = matrix_is_exactly_real(constant)};
+      .rows = constant->shape.rows, .columns = constant->shape.columns, .real = traits & IS_REAL, .traits = traits};
   node.table =
       (Table){ARENA_ARRAY(&tape->arena, Complex, matrix_size(constant)), matrix_size(constant) * sizeof(Complex)};
   if (node.table.data)
@@ -103,16 +106,8 @@ Node tape_unary_node(const Tape *tape, const char *name, Operand operand, bool r
                 .real = real};
 }
 
-int tape_convert(Tape *tape, Operand operand, bool real, Failure *failure) {
-  if (operand.node == NO_NODE || tape->nodes[operand.node].real == real)
-    return operand.node;
-  return tape_append(tape, tape_unary_node(tape, real ? "real" : "widen", operand, real), failure);
-}
-
-bool tape_finish(Tape *tape, int output, Failure *failure) {
-  tape->output = tape_convert(tape, (Operand){output, 1, 1}, true, failure);
-  if (tape->output == NO_NODE)
-    return false;
+void tape_set_output(Tape *tape, int output) {
+  tape->output = output;
   tape->nodes[tape->output].needed = true;
   for (int i = 0; i < tape->input_count; i++)
     tape->nodes[tape->inputs[i]].needed = true;
@@ -123,5 +118,4 @@ bool tape_finish(Tape *tape, int output, Failure *failure) {
     for (int i = 0; i < node->operation->arity; i++)
       tape->nodes[node->operands[i].node].needed = true;
   }
-  return true;
 }

@@ -4,27 +4,28 @@
 
 #include "tape/operation.h"
 
-enum { NO_NODE = -1, MOST_NODES = 200000, MOST_INPUTS = 64 };
+enum { NO_NODE = -1, NO_RULE = -2, MOST_NODES = 200000, MOST_INPUTS = 64 };
 
 // A node as an operation reads it. A reshape makes no node: it only changes how the next one reads.
 typedef struct {
   int node, rows, columns;
 } Operand;
 
-typedef struct {
+struct Node {
   const Operation *operation; // NULL for an input, and for a constant, whose table holds its elements
   Operand operands[2];
   int rows, columns;
-  bool real;
+  bool real; // how it is stored
+  Traits traits;
   bool needed; // by the output; known once the tape is finished
   double number;
   double kink_scale; // multiplies the replay's width; 0 without a kink
   double slack;      // as in Step
   Table table;
   int last_user, earlier_user; // chains the nodes that share a first operand, to find repeats
-} Node;
+};
 
-typedef struct {
+struct Tape {
   KernelSet kernels;
   Arena arena;
   Node *nodes;
@@ -33,12 +34,23 @@ typedef struct {
   int last_constant;
   int output; // NO_NODE until the tape is finished
   bool kinked;
-  double elements; // of all nodes and tables, which bounds the memory of a replay
-} Tape;
+  bool assumes_nothing; // a root or logarithm takes its complex branch unless its operand has IS_REAL
+  double elements;      // of all nodes and tables, which bounds the memory of a replay
+};
 
 static inline int tape_input_size(const Tape *tape, int input) {
   const Node *node = &tape->nodes[tape->inputs[input]];
   return node->rows * node->columns;
+}
+
+static inline const Node *tape_operand(const Tape *tape, const Node *node, int i) {
+  return &tape->nodes[node->operands[i].node];
+}
+
+// The traits of a node in the shape in which it is read.
+static inline Traits tape_traits(const Tape *tape, Operand operand) {
+  const Node *node = &tape->nodes[operand.node];
+  return node->rows == operand.rows ? node->traits : node->traits & ~(Traits)IS_HERMITIAN;
 }
 
 void tape_init(Tape *tape, KernelSet kernels);
@@ -48,20 +60,17 @@ void tape_clear(Tape *tape);
 bool tape_check_room(const Tape *tape, double elements, Failure *failure);
 
 // Each of these returns a node, or NO_NODE with the reason.
-int tape_add_input(Tape *tape, int rows, int columns, bool real, Failure *failure);
-// The call's operands hold the values at a generic point, which tell what is real. nodes[i] is the node behind
-// operand i, or NO_NODE for a constant. `result` is the call's value there.
-int tape_record(Tape *tape, const Call *call, const int nodes[2], const Matrix *result, Failure *failure);
+
+// The caller answers for an input's traits. It is stored as real if it has IS_REAL.
+int tape_add_input(Tape *tape, int rows, int columns, Traits traits, Failure *failure);
 int tape_add_constant(Tape *tape, const Matrix *constant, Failure *failure);
 // Simplifies a node and appends it, unless an equal one exists.
 int tape_append(Tape *tape, Node node, Failure *failure);
 
-// Makes the real part of a scalar node the output.
-bool tape_finish(Tape *tape, int output, Failure *failure);
+// Makes a real scalar node the output, and marks what it needs.
+void tape_set_output(Tape *tape, int output);
 
 // A node, not yet appended, that applies the named operation and has the shape of its operand.
 Node tape_unary_node(const Tape *tape, const char *name, Operand operand, bool real);
-// Appends a change of type, if the operand is not of that type already.
-int tape_convert(Tape *tape, Operand operand, bool real, Failure *failure);
 
 #endif

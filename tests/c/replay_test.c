@@ -3,6 +3,8 @@
 
 #include "matrix/algebra.h"
 #include "matrix/random.h"
+#include "tape/call.h"
+#include "tape/record.h"
 #include "tape/replay.h"
 
 #include <stdatomic.h>
@@ -95,6 +97,10 @@ static Traced use_every_operation(Traced m) {
   total = plus_sum(total, unary("eigenvalues", gram, 0));
   total = plus_sum(total, unary("matrix_power", gram, 0.5));
   total = plus_sum(total, unary("pauli_spectrum", ket, 0));
+  const Traced zero = binary("subtract", m, m); // real and Hermitian, which no rule knows
+  total = plus_sum(total, unary("sqrt", binary("add", positive, zero), 0));
+  total = plus_sum(total, unary("max", binary("add", real, zero), 0));
+  total = plus_sum(total, unary("eigenvalues", binary("add", gram, zero), 0));
   return plus_sum(total, binary("product", (Traced){gram.sample, NO_NODE}, m));
 }
 
@@ -113,11 +119,11 @@ static void check_replay(KernelSet kernels, int side) {
   Random random = random_stream(1, side);
   tape_init(&tape, kernels);
   Traced input = {{shape_of(side, side), ARENA_ARRAY(&arena, Complex, (size_t)side * side)},
-                  tape_add_input(&tape, side, side, false, &failure)};
+                  tape_add_input(&tape, side, side, 0, &failure)};
   random_gaussians(input.sample.data, matrix_size(&input.sample), &random);
   scale_vector(input.sample.data, matrix_size(&input.sample), 1 / sqrt(side));
-  const Traced output = use_every_operation(input);
-  REQUIRE(tape_finish(&tape, output.node, &failure), "%s", failure.text);
+  const Traced output = unary("real", use_every_operation(input), 0);
+  REQUIRE(tape_finish(&tape, output.node, &output.sample, &failure), "%s", failure.text);
 
   Arena memory = {0};
   allocations = 0;

@@ -50,6 +50,11 @@ case("real", q.real, complex(2, 3))
 case("conj", q.conj, complex(2, 3))
 case("widen", function(m) return m:det() end, real(2, 2))
 
+-- No rule knows that z - z is real.
+case("require_real", function(x, z) return q.xlogx(x + (z - z)) end, positive(3), complex(3))
+case("assume_real", function(x, z) return q.sqrt(x + (z - z)) end, positive(3), complex(3))
+case("require_hermitian", function(m) return (m + 2 * m:dagger() + m):eigenvalues() end, complex(3, 3))
+
 for _, name in ipairs { "sqrt", "log" } do
   case(name, operations[name], complex(2, 3))
   case(name, operations[name], positive(5))
@@ -124,6 +129,20 @@ describe("the operation", function()
         if kinked then
           tape.check_smoothed(trace, each.inputs, points)
         end
+      end
+    end)
+  end
+end)
+
+describe("a NaN in real parts, which marks a step outside its domain,", function()
+  for _, name in ipairs(tapes.operation_names()) do
+    it("passes through " .. name, function()
+      for number, each in ipairs(cases[name]) do
+        local trace <close> = tape.record(tape.probed(each.run), each.inputs)
+        local point = tape.point(each.inputs, 1)
+        point[1] = point[1] + 0 / 0
+        local value = trace:evaluate { point }[1]
+        assert.is_true(value ~= value or name == "whole_power" and number <= 2, "case " .. number) -- x^0 is 1
       end
     end)
   end

@@ -4,6 +4,7 @@
 ---@field is_matrix fun(value: any): boolean
 ---@field is_traced fun(value: any): boolean
 ---@field is_hermitian fun(value: any): boolean
+---@field is_always_hermitian fun(value: any): boolean
 ---@field is_real fun(value: any): boolean
 ---@field is_finite fun(m: Matrix): boolean
 ---@field hermitian_defect fun(m: Matrix): number

@@ -1,13 +1,22 @@
 ---@meta qroof.native.tape
 
 ---@class Trace
----@field input fun(trace: Trace, sample: Matrix, real?: boolean): Matrix
+---@field input fun(trace: Trace, sample: Matrix, range?: boolean|Matrix[]): Matrix
 ---@field finish fun(trace: Trace, output: Matrix)
 ---@field operations fun(trace: Trace): string[], boolean
 ---@field evaluate fun(trace: Trace, points: Matrix[][], differentiate?: boolean, width?: number): number[], Matrix[][]
+---@field fault fun(trace: Trace, points: Matrix[][]): Fault?
+---@field length fun(trace: Trace): integer
+
+---@class Fault
+---@field node integer
+---@field name string
+---@field label string
+---@field cause string?
+---@field in_slope boolean
 
 ---@class NativeTape
----@field new fun(): Trace
+---@field new fun(assumes_nothing?: boolean): Trace
 ---@field operation_names fun(): string[]
 local tape = {}
 

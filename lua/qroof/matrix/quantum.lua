@@ -31,7 +31,7 @@ function methods.expect(state, operator)
     check.that(false, "the operator of :expect", ("%dx%d to match the state"):format(levels, levels), operator)
   end
   local mean = operations.sum(state:conj():hadamard(is_ket(state, ":expect") and operator * state or operator))
-  return native.is_hermitian(operator) and operations.real(mean) or mean
+  return native.is_always_hermitian(operator) and operations.real(mean) or mean
 end
 
 ---@param state Matrix

@@ -1,15 +1,16 @@
 -- One call of a measure: clean the state, record the formula, search, and build the result.
+local agreement = require "qroof.measure.agreement"
 local check = require "qroof.check"
 local formulas = require "qroof.measure.formula"
 local native = require "qroof.native.matrix"
 local options = require "qroof.measure.options"
 local outcome = require "qroof.measure.outcome"
 local progress = require "qroof.measure.progress"
+local recording = require "qroof.measure.recording"
 local result = require "qroof.result"
 local search = require "qroof.native.roof"
 local states = require "qroof.state"
 local system = require "qroof.native.system"
-local tapes = require "qroof.native.tape"
 
 local TOLERANCE = 1e-14
 local PAPER_RESTARTS = 3
@@ -90,21 +91,21 @@ end
 ---@return Result
 local function solve(call, formula)
   local measure = call.measure
-  local tape <close> = tapes.new()
-  local surrogate <close> = call.settings.method == "paper" and measure.paper_objective and tapes.new() or nil
-  formulas.record(formula, tape)
+  local tape <close> = recording.new(formula)
+  local objective = call.settings.method == "paper" and measure.paper_objective
+  local surrogate <close> = objective and recording.new(formulas.surrogate(formula, objective)) or nil
   call.scale = formula.scale
-  if surrogate then
-    formulas.record(formulas.surrogate(formula, measure.paper_objective), surrogate)
-  end
   local reporter <close> = progress.reporter(call.settings.progress, measure.name, function(roof)
     return outcome.finish(call, roof)
   end)
   local request = request_for(call, formula)
   request.tape, request.surrogate, request.progress = tape, surrogate, reporter and reporter.report
   local found, reason, ket = search.solve(request)
-  if ket then
-    formulas.explain_fault(formula, ket)
+  if ket or not found and reason:find "NaN" then
+    recording.explain_fault(formula, tape, ket or call.spectrum.eigenvectors:column(1))
+    return solve(call, formula)
+  elseif found and not formula.built_in then
+    agreement.check_terms(formula, tape, found)
   end
   return found or check.fail("%s: %s", measure.name, reason)
 end

@@ -1,16 +1,14 @@
--- A measure's pure-state function for given dims and options: its inputs, and its recording on a tape.
+-- A measure's pure-state function for given dims and options: its inputs, and its value on them.
 local axes = require "qroof.matrix.axes"
 local check = require "qroof.check"
 local dims = require "qroof.matrix.dims"
 local mistakes = require "qroof.measure.mistakes"
 local native = require "qroof.native.matrix"
-local tapes = require "qroof.native.tape"
 
 local formula = {}
 
 -- Samples do not depend on the user's seed, so neither does the tape.
 local SAMPLE_SEED = 0x71726f6f66
-local PHASE = native.operations.exp(require("qroof.matrix.construct").complex(0, 0.7))
 local MOST_INNER = 32
 
 ---@class Term
@@ -20,11 +18,13 @@ local MOST_INNER = 32
 
 ---@class Formula
 ---@field pure function
+---@field built_in boolean whether the tests, and not each call, hold it against its tape
 ---@field settings table
 ---@field dims integer[]
 ---@field inner integer[] the sizes of the inner vectors
 ---@field extras Matrix[] the values that the last input may take: the constants, or a weight
 ---@field extra "constant"|"weight"|nil
+---@field assumes_nothing boolean? set once a root or logarithm has met a complex value where it took a real one
 ---@field scale number? once it is recorded, the size to which the rounding error of its value is proportional
 
 ---@param field any a value, or a function of the dims and the options
@@ -54,6 +54,12 @@ local function checked_constants(list)
   return constants
 end
 
+---@param pure function
+---@return boolean
+local function is_built_in(pure)
+  return debug.getinfo(pure, "S").source:find "^=qroof/measures/" ~= nil
+end
+
 --- The state's dims as the measure wants them. Also lets the measure check and complete its options.
 ---@param measure Measure
 ---@param settings table
@@ -76,8 +82,15 @@ function formula.new(measure, settings, own)
   end
   check.integer(#inner, "the number of inner vectors", 0, MOST_INNER)
   local extras = checked_constants(list_of(measure.constants, levels, settings, "constants"))
-  local extra = extras[1] and "constant"
-  return { pure = measure.pure, settings = settings, dims = levels, inner = inner, extras = extras, extra = extra }
+  return {
+    pure = measure.pure,
+    built_in = is_built_in(measure.pure),
+    settings = settings,
+    dims = levels,
+    inner = inner,
+    extras = extras,
+    extra = extras[1] and "constant",
+  }
 end
 
 --- The same inputs for what the published method optimises, with the term's weight in place of a constant.
@@ -87,6 +100,7 @@ end
 function formula.surrogate(exact, objective)
   return {
     pure = objective,
+    built_in = is_built_in(objective),
     settings = exact.settings,
     dims = exact.dims,
     inner = exact.inner,
@@ -117,6 +131,17 @@ function formula.sample(self, number)
   return inputs
 end
 
+--- The inputs of one term of a result.
+---@param self Formula
+---@param found Result
+---@param index integer
+---@return Matrix[]
+function formula.term(self, found, index)
+  local inputs = table.move(found.inner and found.inner[index] or {}, 1, #self.inner, 2, { found.states[index] })
+  inputs[#inputs + 1] = self.extra and self.extras[found.constants[index]]
+  return inputs
+end
+
 --- Runs the user's function on a list of inputs, plain or traced.
 ---@param self Formula
 ---@param inputs Matrix[]
@@ -133,100 +158,41 @@ end
 ---@param self Formula
 ---@param format string
 ---@param ... any
-local function blame(self, format, ...)
-  mistakes.fail_at_return(self.pure, function()
+function formula.blame(self, format, ...)
+  mistakes.fail_at_last(function()
     formula.call(self, formula.sample(self, 1))
+  end, function(running)
+    return running == self.pure
   end, format:format(...))
 end
 
----@param self Formula
 ---@param output any
----@return Matrix
-local function checked_output(self, output)
-  output = type(output) == "number" and native.from_list(1, 1, { output }) or output
+---@return string?
+local function mistake_in(output)
   if not native.is_matrix(output) then
-    blame(self, "the measure must return a real number, but returned %s", check.describe(output))
+    return ("the measure must return a real number, but returned %s"):format(check.describe(output))
   elseif #output > 1 then
     local advice = "take its :sum(), :trace(), :norm() or an element"
-    blame(self, "the measure must return a scalar, not a %dx%d matrix; %s", output.rows, output.columns, advice)
+    return ("the measure must return a scalar, not a %dx%d matrix; %s"):format(output.rows, output.columns, advice)
   elseif not native.is_traced(output) and not native.is_finite(output) then
-    blame(self, "the measure returned NaN or infinity; look for a division by zero or a logarithm of zero")
+    return "the measure returned NaN or infinity; look for a division by zero or a logarithm of zero"
   elseif not native.is_real(output) then
-    blame(self, "the measure must return a real number, not a complex one; take q.real(z), q.abs(z) or q.abs2(z)")
+    return "the measure must return a real number, not a complex one; take q.real(z), q.abs(z) or q.abs2(z)"
+  end
+end
+
+--- The function's value as a 1x1 matrix. Its mistakes are errors on the user's line.
+---@param self Formula
+---@param inputs Matrix[]
+---@return Matrix
+function formula.value(self, inputs)
+  local output = mistakes.explained(formula.call, self, inputs)
+  output = type(output) == "number" and native.from_list(1, 1, { output }) or output
+  local mistake = mistake_in(output)
+  if mistake then
+    formula.blame(self, "%s", mistake)
   end
   return output
-end
-
---- What is real is judged on the sample, so a complex constant must stand for the others if there is one.
----@param self Formula
----@param trace userdata
----@param inputs Matrix[]
-local function trace_inputs(self, trace, inputs)
-  local last, real = #inputs, true
-  for _, extra in ipairs(self.extras) do
-    if real and not native.is_real(extra) then
-      inputs[last], real = extra, false
-    end
-  end
-  for index, input in ipairs(inputs) do
-    inputs[index] = trace:input(input, self.extra and index == last and real)
-  end
-end
-
----@param self Formula
----@param a number
----@param b number
----@return boolean
-local function agree(self, a, b)
-  return math.abs(a - b) <= 1e-6 * math.max(self.scale, math.abs(a))
-end
-
---- On a second generic ket, the tape must agree with the plain function and ignore the global phase.
----@param self Formula
----@param trace userdata
-local function verify(self, trace)
-  local inputs = formula.sample(self, 2)
-  local turned = table.move(inputs, 2, #inputs, 2, { PHASE * inputs[1] })
-  local values = trace:evaluate { inputs, turned }
-  if values[1] - values[1] ~= 0 then
-    formula.explain_fault(self, inputs[1])
-  end
-  local plain = native.parts(checked_output(self, mistakes.explained(formula.call, self, inputs)), 1)
-  if not agree(self, plain, values[1]) then
-    blame(self, "the measure gives %.9g when it is run but %.9g when its recording is replayed; it must depend on "
-      .. "its ket and options alone, with no random numbers, no state kept between calls and no test of a value's type",
-      plain, values[1])
-  elseif not agree(self, values[1], values[2]) and #self.inner == 0 then
-    blame(self, "the measure depends on the global phase of the ket, which has no physical meaning; build it from "
-      .. "q.abs2(psi), q.abs(z), psi:projector() or psi:expect(operator)")
-  end
-end
-
---- Records the function on a new trace, which the caller closes.
----@param self Formula
----@param trace userdata
----@param inputs Matrix[]? a generic sample if absent, and then the recording is verified too
-function formula.record(self, trace, inputs)
-  local traced = inputs or formula.sample(self, 1)
-  trace_inputs(self, trace, traced)
-  local output = checked_output(self, mistakes.explained(formula.call, self, traced))
-  self.scale = native.scale(output)
-  trace:finish(output)
-  if not inputs then
-    verify(self, trace)
-  end
-end
-
---- Traces again on a ket where the tape was not finite, which raises the error on the line at fault if it recurs.
----@param self Formula
----@param ket Matrix
-function formula.explain_fault(self, ket)
-  local trace <close> = tapes.new()
-  local inputs = formula.sample(self, 2)
-  inputs[1] = native.is_finite(ket) and ket:with_dims(self.dims) or inputs[1]
-  formula.record(self, trace, inputs)
-  blame(self, "the measure or its gradient is NaN or infinite on some states; keep divisors and logarithms away from "
-    .. "zero, and write q.xlogx(x) for x ln x")
 end
 
 return formula

@@ -5,7 +5,7 @@ local formulas = require "qroof.measure.formula"
 local measures = require "qroof.measure"
 local native = require "qroof.native.matrix"
 local options = require "qroof.measure.options"
-local tapes = require "qroof.native.tape"
+local recording = require "qroof.measure.recording"
 
 local POINTS, TOLERANCE = 8, 1e-6
 -- Long steps suffer from curvature and short ones from rounding, so each point is judged by its best.
@@ -77,8 +77,7 @@ local function check_gradient(measure, space, given)
   space = type(space) == "number" and { space } or space
   local levels = native.is_matrix(space) and space.dims or dims.check(space or settings.dims)
   local formula = formulas.new(measure, settings, levels)
-  local trace <close> = tapes.new()
-  formulas.record(formula, trace)
+  local trace <close> = recording.new(formula)
   local largest = 0
   for number = 1, POINTS do
     largest = math.max(largest, error_at(formula, trace, 2 + number))

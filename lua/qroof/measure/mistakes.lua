@@ -45,21 +45,23 @@ function mistakes.explained(run, ...)
   return value
 end
 
---- Raises an error on the last line that `pure` runs, which `run` is there to find.
----@param pure function
+--- Raises an error on the last line of the user's code that `run` reaches while `counts` is true of its function.
 ---@param run function
+---@param counts fun(running: function): boolean
 ---@param message string
-function mistakes.fail_at_return(pure, run, message)
-  local definition = debug.getinfo(pure, "S")
-  if definition.what == "C" or definition.source:find "^=qroof/" then
+function mistakes.fail_at_last(run, counts, message)
+  local thread, place = coroutine.create(run), nil
+  debug.sethook(thread, function()
+    local frame = debug.getinfo(2, "Slf")
+    if not frame.source:find "^=qroof/" and counts(frame.func) then
+      place = frame
+    end
+  end, "", 1)
+  coroutine.resume(thread)
+  if not place then
     check.fail("%s", message)
   end
-  local line, thread = definition.linedefined, coroutine.create(run)
-  debug.sethook(thread, function(_, current)
-    line = debug.getinfo(2, "f").func == pure and current or line
-  end, "l")
-  coroutine.resume(thread)
-  error(("%s:%d: %s"):format(definition.short_src, line, message), 0)
+  error(("%s:%d: %s"):format(place.short_src, place.currentline, message), 0)
 end
 
 return mistakes

@@ -19,10 +19,20 @@ static int is_traced(lua_State *L) {
   return 1;
 }
 
-// This and is_real forgive rounding, and judge a traced value by its generic sample.
+// This and is_real forgive rounding. They judge a traced value by its sample, so they may only decide on an error.
 static int is_hermitian(lua_State *L) {
   const Value *value = test_value(L, 1);
   lua_pushboolean(L, value && matrix_is_hermitian(&value->matrix));
+  return 1;
+}
+
+// Of a traced value, whether it is Hermitian for every input.
+static int is_always_hermitian(lua_State *L) {
+  const Value *value = test_value(L, 1);
+  if (!value || !value->trace || !value->trace->recording)
+    return is_hermitian(L);
+  const Operand operand = {value->node, value->matrix.shape.rows, value->matrix.shape.columns};
+  lua_pushboolean(L, (tape_traits(&value->trace->tape, operand) & IS_HERMITIAN) != 0);
   return 1;
 }
 
@@ -141,6 +151,7 @@ int open_matrix(lua_State *L) {
   static const luaL_Reg functions[] = {{"is_matrix", is_matrix},
                                        {"is_traced", is_traced},
                                        {"is_hermitian", is_hermitian},
+                                       {"is_always_hermitian", is_always_hermitian},
                                        {"is_real", is_real},
                                        {"is_finite", is_finite},
                                        {"hermitian_defect", hermitian_defect},

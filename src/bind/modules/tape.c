@@ -1,7 +1,9 @@
 // qroof.native.tape: records a function, and replays it on given inputs for checks.
 #include "bind/error.h"
 #include "bind/value.h"
-#include "tape/replay.h"
+#include "tape/fault.h"
+#include "tape/record.h"
+#include "tape/traits.h"
 
 #include <lauxlib.h>
 
@@ -12,10 +14,13 @@ static Trace *check_trace(lua_State *L, bool recording) {
   return trace;
 }
 
+// new(assumes_nothing): see Tape.
 static int new_trace(lua_State *L) {
   const KernelSet kernels = check_kernels(L);
+  const bool assumes_nothing = lua_toboolean(L, 1);
   Trace *trace = lua_newuserdatauv(L, sizeof *trace, 0);
   tape_init(&trace->tape, kernels);
+  trace->tape.assumes_nothing = assumes_nothing;
   trace->recording = true;
   luaL_setmetatable(L, TRACE_METATABLE);
   return 1;
@@ -29,15 +34,25 @@ static int release(lua_State *L) {
   return 0;
 }
 
-// trace:input(sample, real): a traced value that stands for any matrix of the sample's shape.
+static Traits traits_of_all(lua_State *L, int list) {
+  Traits traits = lua_rawlen(L, list) > 0 ? ~(Traits)0 : 0;
+  for (lua_Integer i = 1; traits && i <= (lua_Integer)lua_rawlen(L, list); i++, lua_pop(L, 1)) {
+    lua_rawgeti(L, list, i);
+    traits &= traits_of_matrix(check_matrix(L, -1));
+  }
+  return traits;
+}
+
+// trace:input(sample, range): a traced value that stands for any matrix of the sample's shape, for any real one if
+// `range` is true, or for those that it lists.
 static int input(lua_State *L) {
   Trace *trace = check_trace(L, true);
   const Matrix *sample = check_matrix(L, 2);
-  const bool real = lua_toboolean(L, 3);
+  const Traits traits = lua_istable(L, 3) ? traits_of_all(L, 3) : lua_toboolean(L, 3) ? IS_REAL : 0;
   Failure failure;
   push_elements(L, &sample->shape, sample->data)->scale = matrix_scale(sample);
   Value *value = lua_touserdata(L, -1);
-  value->node = tape_add_input(&trace->tape, sample->shape.rows, sample->shape.columns, real, &failure);
+  value->node = tape_add_input(&trace->tape, sample->shape.rows, sample->shape.columns, traits, &failure);
   if (value->node == NO_NODE)
     raise_failure(L, &failure);
   value->trace = trace;
@@ -55,7 +70,7 @@ static int finish(lua_State *L) {
     raise_error(L, "the result must be a scalar that was traced in this call; keep nothing that `pure` computes");
   const int node = value->trace ? value->node : tape_add_constant(&trace->tape, &value->matrix, &failure);
   trace->recording = false;
-  if (node == NO_NODE || !tape_finish(&trace->tape, node, &failure))
+  if (node == NO_NODE || !tape_finish(&trace->tape, node, &value->matrix, &failure))
     raise_failure(L, &failure);
   return 0;
 }
@@ -112,6 +127,14 @@ static void evaluate_block(lua_State *L, const Replay *replay, int first, int co
   }
 }
 
+static Replay *push_replay(lua_State *L, const Tape *tape) {
+  const double bytes = replay_bytes(tape);
+  Replay *replay = bytes < 1e6 || bytes < machine_memory() / 2 ? replay_create(push_arena(L), tape) : NULL;
+  if (!replay)
+    raise_error(L, "not enough memory: the formula needs %d MB", (int)(bytes / 1e6));
+  return replay;
+}
+
 // trace:evaluate(points, differentiate, width): each point is a list of inputs. Returns the values and the gradients.
 static int evaluate(lua_State *L) {
   const Tape *tape = &check_trace(L, false)->tape;
@@ -119,16 +142,51 @@ static int evaluate(lua_State *L) {
   const int count = (int)lua_rawlen(L, 2);
   const bool differentiate = lua_toboolean(L, 3);
   const double width = luaL_optnumber(L, 4, 0);
-  Replay *replay =
-      replay_bytes(tape) < 1e6 || replay_bytes(tape) < machine_memory() / 2 ? replay_create(push_arena(L), tape) : NULL;
-  if (!replay)
-    raise_error(L, "not enough memory: the formula needs %d MB", (int)(replay_bytes(tape) / 1e6));
+  Replay *replay = push_replay(L, tape);
   replay_set_width(replay, width);
   lua_newtable(L);
   lua_newtable(L);
   for (int first = 0; first < count; first += replay->lanes)
     evaluate_block(L, replay, first, smaller(replay->lanes, count - first), differentiate);
   return 2;
+}
+
+static void push_fault(lua_State *L, const Tape *tape, Fault found) {
+  const Operation *operation = tape->nodes[found.node].operation;
+  lua_createtable(L, 0, 5);
+  lua_pushinteger(L, found.node);
+  lua_setfield(L, -2, "node");
+  lua_pushstring(L, operation->name);
+  lua_setfield(L, -2, "name");
+  lua_pushstring(L, operation->label);
+  lua_setfield(L, -2, "label");
+  lua_pushstring(L, found.kind == FAULT_NAN ? operation->fault : NULL);
+  lua_setfield(L, -2, "cause");
+  lua_pushboolean(L, found.kind == FAULT_SLOPE);
+  lua_setfield(L, -2, "in_slope");
+}
+
+// trace:fault(points): the step that spoils the value or the gradient at the first point where one does, or nil.
+static int fault(lua_State *L) {
+  const Tape *tape = &check_trace(L, false)->tape;
+  luaL_checktype(L, 2, LUA_TTABLE);
+  const Replay *replay = push_replay(L, tape);
+  for (int point = 0; point < (int)lua_rawlen(L, 2); point++) {
+    for (int index = 0; index < replay->input_count; index++)
+      replay_set_lane(replay, &replay->inputs[index], 0, point_input(L, replay, point, index)->data);
+    const Fault found = find_fault(tape, replay);
+    if (found.node != NO_NODE) {
+      push_fault(L, tape, found);
+      return 1;
+    }
+  }
+  return 0;
+}
+
+// trace:length(): the number of nodes so far.
+static int length(lua_State *L) {
+  lua_pushinteger(L, ((const Trace *)luaL_checkudata(L, 1, TRACE_METATABLE))->tape.count);
+  return 1;
 }
 
 // The names of all operations, those that only the simplifier makes among them.
@@ -144,9 +202,9 @@ static int operation_names(lua_State *L) {
 
 int open_tape(lua_State *L) {
   static const luaL_Reg functions[] = {{"new", new_trace}, {"operation_names", operation_names}, {NULL, NULL}};
-  static const luaL_Reg methods[] = {
-      {"input", input},  {"finish", finish}, {"operations", operations}, {"evaluate", evaluate}, {"__close", release},
-      {"__gc", release}, {NULL, NULL}};
+  static const luaL_Reg methods[] = {{"input", input},       {"finish", finish}, {"operations", operations},
+                                     {"evaluate", evaluate}, {"fault", fault},   {"length", length},
+                                     {"__close", release},   {"__gc", release},  {NULL, NULL}};
   luaL_newmetatable(L, TRACE_METATABLE);
   luaL_setfuncs(L, methods, 0);
   lua_pushvalue(L, -1);

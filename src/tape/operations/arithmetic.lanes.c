@@ -40,6 +40,11 @@ static void subtract_pullback(const Step *step) {
   signed_sum_pullback(step, -1);
 }
 
+static bool multiply_rule(Shape *result, const Call *call, Failure *failure) {
+  return shape_of_elementwise(result, &call->operands[0]->shape, &call->operands[1]->shape, "multiply the elements of",
+                              failure);
+}
+
 // A real factor must not turn an infinite one into NaN through its zero imaginary part.
 static Complex multiply_element(Complex a, Complex b) {
   return cimag(a) == 0 && cimag(b) == 0 ? creal(a) * creal(b) : times(a, b);
@@ -135,16 +140,19 @@ static void choice_pullback(const Step *step) {
           .pullback = choice_pullback
 
 static const Operation operations[] = {
-    {"add", "add", BINARY, .keeps_matrix = true, .element = add_element, .forward = add_forward,
-     .pullback = add_pullback},
-    {"subtract", "subtract", BINARY, .keeps_matrix = true, .element = subtract_element, .forward = subtract_forward,
+    {"add", "add", BINARY, .keeps_matrix = true, .element = add_element, .traits = traits_of_commutative,
+     .forward = add_forward, .pullback = add_pullback},
+    {"subtract", "subtract", BINARY, .keeps_matrix = true, .element = subtract_element,
+     .traits = traits_shared_but_sign, .factor = factor_of_subtract, .forward = subtract_forward,
      .pullback = subtract_pullback},
-    {"multiply", "multiply the elements of", BINARY, .keeps_matrix = true, .element = multiply_element,
-     .scale = scale_of_product, .forward = multiply_forward, .pullback = multiply_pullback},
+    {"multiply", "multiply", .arity = 2, .shape = multiply_rule, .keeps_matrix = true, .element = multiply_element,
+     .scale = scale_of_product, .traits = traits_of_commutative, .simplify = simplify_multiply,
+     .factor = factor_of_multiply, .forward = multiply_forward, .pullback = multiply_pullback},
     {"divide", "divide", BINARY, .keeps_matrix = true, .element = scalar_divide, .scale = scale_of_quotient,
-     .scratch = scratch_pair_per_element, .forward = divide_forward, .pullback = divide_pullback},
-    {"larger", "q.max", CHOICE, .element = larger_element, .forward = larger_forward},
-    {"smaller", "q.min", CHOICE, .element = smaller_element, .forward = smaller_forward},
+     .scratch = scratch_pair_per_element, .traits = traits_shared, .factor = factor_of_divide,
+     .forward = divide_forward, .pullback = divide_pullback},
+    {"larger", "q.max", CHOICE, .element = larger_element, .traits = traits_shared, .forward = larger_forward},
+    {"smaller", "q.min", CHOICE, .element = smaller_element, .traits = traits_shared, .forward = smaller_forward},
 };
 
 EXPORT_FAMILY(arithmetic_family);

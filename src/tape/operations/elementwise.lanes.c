@@ -30,10 +30,13 @@ static void copy_pullback(const Step *step) {
     add_adjoint(a, i, adjoint_at(out, i));
 }
 
+// A NaN in the real part stays, since it marks an earlier step that left its domain.
 static void imag_forward(const Step *step) {
   const Slot out = step->out, a = step->a;
-  for (int i = 0; i < out.size; i++)
-    lanes(out.value)[i] = value_at(a, i).im;
+  for (int i = 0; i < out.size; i++) {
+    const Pair z = value_at(a, i);
+    lanes(out.value)[i] = lane_select(lane_abs(z.re) >= 0.0, z.im, z.re);
+  }
 }
 
 static void imag_pullback(const Step *step) {
@@ -111,6 +114,17 @@ static void analytic_forward(const Step *step, Complex (*derivative)(Complex z, 
       slopes->re[lane] = creal(slope);
       slopes->im[lane] = -cimag(slope);
     }
+}
+
+#define OF_NEGATIVE "of a negative value is NaN; write q.max(x, 0) or q.abs(x) for its argument"
+
+static bool check_not_negative(const Call *call, const Matrix *result, Failure *failure) {
+  const Matrix *a = call->operands[0];
+  const double least = matrix_is_real(a) ? -ROUNDING_SLACK * matrix_scale(a) : -INFINITY;
+  for (size_t i = 0; i < matrix_size(a); i++)
+    if (creal(a->data[i]) < least)
+      return FAIL(failure, "%s " OF_NEGATIVE, call->operation->label);
+  return true;
 }
 
 // The step's own, copied so that the compiler keeps them in registers.
@@ -218,6 +232,11 @@ static Pair pair_whole_power(Pair z, unsigned exponent) {
   return result;
 }
 
+static bool whole_power_rule(Shape *result, const Call *call, Failure *failure) {
+  return exponent_is_whole(call->number) ? shape_unchanged(result, call, failure)
+                                         : FAIL(failure, "the exponent must be a whole number");
+}
+
 static void whole_power_forward(const Step *step) {
   const Slot out = step->out, a = step->a, slopes = slopes_of(step);
   const double exponent = step->number;
@@ -230,30 +249,40 @@ static void whole_power_forward(const Step *step) {
   }
 }
 
+#define NOT_NEGATIVE .fault = OF_NEGATIVE, .check = check_not_negative
 #define UNARY .arity = 1, .shape = shape_unchanged
-#define CURVED UNARY, .scratch = scratch_pair_per_element, .pullback = slope_pullback
+#define SLOPED .arity = 1, .scratch = scratch_pair_per_element, .pullback = slope_pullback
+#define CURVED SLOPED, .shape = shape_unchanged
 
 static const Operation operations[] = {
-    {"real", "q.real", UNARY, .range = GIVES_REAL, .element = real_element, .forward = copy_forward,
-     .pullback = copy_pullback},
+    {"real", "q.real", UNARY, .range = GIVES_REAL, .element = real_element, .traits = traits_shared,
+     .simplify = simplify_part, .forward = copy_forward, .pullback = copy_pullback},
     {"imag", "q.imag", UNARY, .range = GIVES_REAL, .element = imag_element, .forward = imag_forward,
      .pullback = imag_pullback},
-    {"widen", .arity = 1, .range = GIVES_COMPLEX, .forward = copy_forward, .pullback = copy_pullback},
-    {"conj", "conj", UNARY, .keeps_matrix = true, .element = conj_element, .forward = conj_forward,
-     .pullback = conj_pullback},
+    {"widen", "a copy", .arity = 1, .range = GIVES_COMPLEX, .traits = traits_shared, .copies = true,
+     .forward = copy_forward, .pullback = copy_pullback},
+    {"conj", "conj", UNARY, .keeps_matrix = true, .element = conj_element, .traits = traits_shared,
+     .simplify = simplify_part, .conjugates = true, .forward = conj_forward, .pullback = conj_pullback},
     {"abs2", "q.abs2", UNARY, .range = GIVES_REAL, .element = abs2_element, .scale = scale_of_product,
+     .traits = traits_nonnegative_if_real, .simplify = simplify_square, .summed = "norm_squared", .squares = true,
      .forward = abs2_forward, .pullback = abs2_pullback},
-    {"abs", "q.abs", CURVED, .range = GIVES_REAL, .kink_degree = 1, .element = abs_element, .forward = abs_forward},
+    {"abs", "q.abs", CURVED, .range = GIVES_REAL, .kink_degree = 1, .element = abs_element,
+     .traits = traits_nonnegative_if_real, .squared = "abs2", .forward = abs_forward},
     {"sqrt", "q.sqrt", CURVED, .domain = TAKES_NONNEGATIVE, .kink_degree = 2, .element = sqrt_element,
-     .scale = scale_of_root, .forward = sqrt_forward},
+     .scale = scale_of_root, NOT_NEGATIVE, .traits = traits_nonnegative_if_real, .squared = "",
+     .forward = sqrt_forward},
     {"power", "a fractional power", CURVED, .parameter = NUMBER_PARAMETER, .domain = TAKES_NONNEGATIVE,
-     .kink_degree = 2, .element = power_element, .scale = scale_of_power, .forward = power_forward},
-    {"whole_power", "a power", CURVED, .parameter = NUMBER_PARAMETER, .element = power_element, .scale = scale_of_power,
-     .forward = whole_power_forward},
+     .kink_degree = 2, .element = power_element, .scale = scale_of_power, NOT_NEGATIVE,
+     .traits = traits_nonnegative_if_real, .simplify = simplify_power, .forward = power_forward},
+    {"whole_power", "a power", SLOPED, .shape = whole_power_rule, .parameter = NUMBER_PARAMETER,
+     .element = power_element, .scale = scale_of_power, .traits = traits_shared, .simplify = simplify_power,
+     .summed = "power_sum", .forward = whole_power_forward},
     {"log", "q.log", CURVED, .domain = TAKES_NONNEGATIVE, .element = log_element, .scale = scale_of_logarithm,
-     .forward = log_forward},
-    {"exp", "q.exp", CURVED, .element = exp_element, .scale = exp_scale, .forward = exp_forward},
-    {"xlogx", "q.xlogx", CURVED, .domain = TAKES_REAL, .element = xlogx_element, .forward = xlogx_forward},
+     NOT_NEGATIVE, .times_operand = "xlogx", .forward = log_forward},
+    {"exp", "q.exp", CURVED, .element = exp_element, .scale = exp_scale, .traits = traits_shared,
+     .forward = exp_forward},
+    {"xlogx", "q.xlogx", CURVED, .domain = TAKES_REAL, .element = xlogx_element, NOT_NEGATIVE,
+     .forward = xlogx_forward},
 };
 
 EXPORT_FAMILY(elementwise_family);

@@ -66,6 +66,10 @@ static bool det_plain(Matrix *result, const Call *call, Failure *failure) {
   return determinant(result->data, call->operands[0]->data, call->operands[0]->shape.rows, failure);
 }
 
+static bool det_is_real(const Call *call, const Matrix *result) {
+  return matrix_is_hermitian(call->operands[0]) && matrix_is_real(result);
+}
+
 // Leaves the adjugate at the start of the scratch space.
 static void det_forward(const Step *step) {
   const Pair *a = pairs(step->a.value);
@@ -111,9 +115,10 @@ static void inverse_pullback(const Step *step) {
 
 static const Operation operations[] = {
     {"det", ":det()", ELIMINATION, .shape = det_rule, .plain = det_plain, .scale = scale_of_determinant,
-     .forward = det_forward, .pullback = det_pullback},
+     .is_real = det_is_real, .traits = traits_of_determinant, .forward = det_forward, .pullback = det_pullback},
     {"inverse", "a negative power", ELIMINATION, .keeps_matrix = true, .shape = shape_square, .plain = inverse_plain,
-     .scale = scale_of_inverse, .forward = inverse_forward, .pullback = inverse_pullback},
+     .scale = scale_of_inverse, .traits = traits_shared_but_sign, .forward = inverse_forward,
+     .pullback = inverse_pullback},
 };
 
 EXPORT_FAMILY(elimination_family);

@@ -3,7 +3,11 @@
 #define QROOF_TAPE_OPERATIONS_KERNEL_H
 
 #include "support/lanes.h"
+#include "tape/call.h"
+#include "tape/patterns.h"
 #include "tape/rounding.h"
+#include "tape/simplify.h"
+#include "tape/traits.h"
 
 #define EXPORT_FAMILY(name) const Family LANE_SYMBOL(name) = {operations, COUNT_OF(operations)}
 

@@ -156,14 +156,17 @@ static void extreme_pullback(const Step *step) {
   REDUCTION, .domain = TAKES_REAL, .kink_degree = 1, .scratch = extreme_scratch, .pullback = extreme_pullback
 
 static const Operation operations[] = {
-    {"sum", ":sum()", REDUCTION, .plain = sum_plain, .forward = sum_forward, .pullback = sum_pullback},
+    {"sum", ":sum()", REDUCTION, .plain = sum_plain, .traits = traits_of_sum, .simplify = simplify_sum,
+     .forward = sum_forward, .pullback = sum_pullback},
     {"norm_squared", ":purity()", REDUCTION, .range = GIVES_REAL, .plain = norm_squared_plain,
-     .scale = scale_of_product, .forward = norm_squared_forward, .pullback = norm_squared_pullback},
-    {"norm", ":norm()", REDUCTION, .range = GIVES_REAL, .kink_degree = 1, .plain = norm_plain, .forward = norm_forward,
+     .scale = scale_of_product, .traits = traits_nonnegative_if_real, .forward = norm_squared_forward,
+     .pullback = norm_squared_pullback},
+    {"norm", ":norm()", REDUCTION, .range = GIVES_REAL, .kink_degree = 1, .plain = norm_plain,
+     .traits = traits_nonnegative_if_real, .squared = "norm_squared", .forward = norm_forward,
      .pullback = norm_pullback},
-    {"power_sum", .arity = 1, .forward = power_sum_forward, .pullback = power_sum_pullback},
-    {"max", ":max()", EXTREME, .plain = max_plain, .forward = max_forward},
-    {"min", ":min()", EXTREME, .plain = min_plain, .forward = min_forward},
+    {"power_sum", "a sum of powers", .arity = 1, .forward = power_sum_forward, .pullback = power_sum_pullback},
+    {"max", ":max()", EXTREME, .plain = max_plain, .traits = traits_shared, .forward = max_forward},
+    {"min", ":min()", EXTREME, .plain = min_plain, .traits = traits_shared, .forward = min_forward},
 };
 
 EXPORT_FAMILY(reduction_family);

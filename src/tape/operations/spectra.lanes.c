@@ -205,6 +205,12 @@ static bool matrix_power_plain(Matrix *result, const Call *call, Failure *failur
                             failure);
 }
 
+#define OF_INDEFINITE "of a matrix with a negative eigenvalue is complex; use :singular_values()"
+
+static bool matrix_power_check(const Call *call, const Matrix *result, Failure *failure) {
+  return matrix_is_hermitian(result) || FAIL(failure, "%s " OF_INDEFINITE, call->operation->label);
+}
+
 // Three more complex matrices, in the space that LAPACK has finished with.
 static size_t matrix_power_scratch(const Step *step) {
   return spectrum_scratch(step) + 6 * (size_t)step->a.size;
@@ -253,11 +259,12 @@ static const Operation operations[] = {
     {"eigenvalues", ":eigenvalues()", SPECTRUM, .domain = TAKES_HERMITIAN, .shape = eigenvalues_rule,
      .plain = eigenvalues_plain, .forward = eigenvalues_forward, .pullback = eigenvalues_pullback},
     {"squared_singular_values", ":singular_values()", SPECTRUM, .domain = TAKES_COMPLEX, .shape = spectrum_rule,
-     .plain = squares_plain, .scale = scale_of_product, .forward = squares_forward, .pullback = squares_pullback},
+     .plain = squares_plain, .scale = scale_of_product, .traits = traits_nonnegative_if_real,
+     .forward = squares_forward, .pullback = squares_pullback},
     {"matrix_power", "a fractional power", .arity = 1, .parameter = NUMBER_PARAMETER, .domain = TAKES_HERMITIAN,
      .keeps_matrix = true, .kink_degree = 2, .shape = shape_square, .plain = matrix_power_plain,
-     .scale = scale_of_power, .scratch = matrix_power_scratch, .forward = matrix_power_forward,
-     .pullback = matrix_power_pullback},
+     .scale = scale_of_power, .scratch = matrix_power_scratch, .fault = OF_INDEFINITE, .check = matrix_power_check,
+     .traits = traits_hermitian, .forward = matrix_power_forward, .pullback = matrix_power_pullback},
 };
 
 EXPORT_FAMILY(spectral_family);

@@ -1,0 +1,203 @@
+-- Holds a user's function, run on plain kets, against its tape. Lua lets no traced value notice a test such as x == 0,
+-- so a recording may have taken a branch that other kets do not.
+local axes = require "qroof.matrix.axes"
+local construct = require "qroof.matrix.construct"
+local formulas = require "qroof.measure.formula"
+local native = require "qroof.native.matrix"
+
+local agreement = {}
+
+local PHASE = native.operations.exp(construct.complex(0, 0.7))
+-- Relative to the formula's scale.
+local ROUNDING, PHASE_ROUNDING = 1e-10, 1e-6
+-- A root magnifies rounding. Moves of a ket up to the root of the rounding unit show by how much.
+local SHAKES = { 1e-15, 1e-15, 1e-13, 1e-13, 1e-11, 1e-9, 1e-7, 1e-7 }
+-- Where the plain function has only a limit, as x ln x has at 0, it is compared at the first of these distances at
+-- which it has a value.
+local DISTANCES = { 1e-7, 1e-5, 1e-3 }
+local MOST_CONSTANTS = 256
+
+local IMPURE = "it must depend on its ket and options alone, with no random numbers, no state kept between calls and "
+  .. "no test of a value's type"
+local BRANCH = "the likely cause is == or ~= on a value that depends on the ket, which is recorded as unequal for all "
+  .. "kets; write a continuous formula, with q.max, q.min, q.abs or q.xlogx"
+
+---@param inputs Matrix[]
+---@param ket Matrix
+---@return Matrix[]
+local function with_ket(inputs, ket)
+  return table.move(inputs, 2, #inputs, 2, { ket })
+end
+
+---@param formula Formula
+---@param inputs Matrix[]
+---@param distance number
+---@param direction integer
+---@return Matrix[]
+local function moved(formula, inputs, distance, direction)
+  local shifts, point = formulas.sample(formula, -direction), table.move(inputs, 1, #inputs, 1, {})
+  for index = 1, 1 + #formula.inner do
+    local vector = inputs[index] + distance * shifts[index]
+    point[index] = vector / vector:norm()
+  end
+  return point
+end
+
+--- Whether a value is that of the tape at these inputs, but for rounding.
+---@param formula Formula
+---@param trace Trace
+---@param inputs Matrix[]
+---@param replayed number the tape's value
+---@param value number
+---@return boolean
+function agreement.within_rounding(formula, trace, inputs, replayed, value)
+  local difference = math.abs(value - replayed) - ROUNDING * math.max(formula.scale, math.abs(replayed))
+  if difference <= 0 then
+    return true
+  end
+  local shaken = {}
+  for index, distance in ipairs(SHAKES) do
+    shaken[index] = moved(formula, inputs, distance, index)
+  end
+  for _, nearby in ipairs((trace:evaluate(shaken))) do
+    if difference <= 4 * math.abs(nearby - replayed) then
+      return true
+    end
+  end
+  return false
+end
+
+--- NaN where the function raises an error or gives no real number.
+---@param formula Formula
+---@param inputs Matrix[]
+---@return number
+local function plain_value(formula, inputs)
+  local ran, value = pcall(formulas.call, formula, inputs)
+  if ran and native.is_matrix(value) and #value == 1 and not native.is_traced(value) and native.is_real(value) then
+    return (native.parts(value, 1))
+  end
+  return ran and type(value) == "number" and value or 0 / 0
+end
+
+---@class Probe
+---@field inputs Matrix[]
+---@field where string
+---@field is_generic boolean?
+---@field replayed number? the tape's value
+
+---@param trace Trace
+---@param probes Probe[]
+local function replay(trace, probes)
+  local points = {}
+  for index, probe in ipairs(probes) do
+    points[index] = probe.inputs
+  end
+  for index, value in ipairs((trace:evaluate(points))) do
+    probes[index].replayed = value
+  end
+end
+
+---@param formula Formula
+---@param trace Trace
+---@param probe Probe
+---@param plain number
+---@param cause string
+local function require_same(formula, trace, probe, plain, cause)
+  if not agreement.within_rounding(formula, trace, probe.inputs, probe.replayed, plain) then
+    formulas.blame(formula, "%s the measure gives %.12g when it is run but %.12g when its recording is replayed; %s",
+      probe.where, plain, probe.replayed, cause)
+  end
+end
+
+--- Kets on which a quantity is likely to be exactly 0 or 1, and the generic ket with each constant.
+---@param formula Formula
+---@param generic Matrix[]
+---@return Probe[]
+local function special_probes(formula, generic)
+  local size, probes = #generic[1], {}
+  local function add(name, ket)
+    ket = native.operations.view(ket / ket:norm(), axes.of(formula.dims, 1), {})
+    probes[#probes + 1] = { inputs = with_ket(generic, ket), where = "on " .. name }
+  end
+  add("the first basis ket", native.from_list(size, 1, { 1 }))
+  add("the last basis ket", native.from_list(size, 1, { [size] = 1 }))
+  add("the sum of the first and last basis kets", native.from_list(size, 1, { 1, [size] = 1 }))
+  add("the sum of all basis kets", native.zeros(size, 1) + 1)
+  for index = 1, #formula.extras, #formula.extras // MOST_CONSTANTS + 1 do
+    local inputs = table.move(generic, 1, #generic - 1, 1, {})
+    inputs[#generic] = formula.extras[index]
+    probes[#probes + 1] = { inputs = inputs, where = ("with constant %d"):format(index), is_generic = true }
+  end
+  return probes
+end
+
+--- Inner vectors may absorb a phase, so only a formula without them must ignore it.
+---@param formula Formula
+---@param value number
+---@param turned number the value at another global phase
+local function check_phase(formula, value, turned)
+  local same = math.abs(turned - value) <= PHASE_ROUNDING * math.max(formula.scale, math.abs(value))
+  if not same and #formula.inner == 0 then
+    formulas.blame(formula, "the measure depends on the global phase of the ket, which has no physical meaning; build "
+      .. "it from q.abs2(psi), q.abs(z), psi:projector() or psi:expect(operator)")
+  end
+end
+
+--- Before a search: on a second generic ket, at another global phase, and on special kets where both have a value.
+---@param formula Formula
+---@param trace Trace
+---@return Matrix[]? undefined generic inputs at which the tape has no value, if there are any
+function agreement.check_samples(formula, trace)
+  local inputs = formulas.sample(formula, 2)
+  local generic = { inputs = inputs, where = "on a random ket" }
+  local turned = { inputs = with_ket(inputs, PHASE * inputs[1]) }
+  local probes = special_probes(formula, inputs)
+  replay(trace, table.move(probes, 1, #probes, 3, { generic, turned }))
+  if generic.replayed - generic.replayed ~= 0 then
+    return inputs
+  end
+  require_same(formula, trace, generic, native.parts(formulas.value(formula, inputs), 1), IMPURE)
+  check_phase(formula, generic.replayed, turned.replayed)
+  for _, probe in ipairs(probes) do
+    local plain = math.abs(probe.replayed) < math.huge and plain_value(formula, probe.inputs)
+    if plain and plain == plain then
+      require_same(formula, trace, probe, plain, BRANCH)
+    elseif probe.is_generic and probe.replayed ~= probe.replayed then
+      return probe.inputs
+    end
+  end
+end
+
+--- If the function has no value even at the last distance, its own error is raised.
+---@param formula Formula
+---@param trace Trace
+---@param term Probe
+local function check_term(formula, trace, term)
+  local probe, plain = term, plain_value(formula, term.inputs)
+  for _, distance in ipairs(DISTANCES) do
+    if plain ~= plain then
+      probe = { inputs = moved(formula, term.inputs, distance, 1), where = term.where }
+      replay(trace, { probe })
+      plain = plain_value(formula, probe.inputs)
+    end
+  end
+  plain = plain == plain and plain or native.parts(formulas.value(formula, probe.inputs), 1)
+  require_same(formula, trace, probe, plain, BRANCH)
+end
+
+--- After a search: on each term that it returned.
+---@param formula Formula
+---@param trace Trace
+---@param found Result
+function agreement.check_terms(formula, trace, found)
+  local terms = {}
+  for index = 1, #found.states do
+    terms[index] = { inputs = formulas.term(formula, found, index), where = ("on term %d of the result"):format(index) }
+  end
+  replay(trace, terms)
+  for _, term in ipairs(terms) do
+    check_term(formula, trace, term)
+  end
+end
+
+return agreement

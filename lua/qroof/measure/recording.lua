@@ -1,0 +1,113 @@
+-- Records a formula on a tape, and explains where a tape is not finite.
+local agreement = require "qroof.measure.agreement"
+local formulas = require "qroof.measure.formula"
+local mistakes = require "qroof.measure.mistakes"
+local native = require "qroof.native.matrix"
+local tapes = require "qroof.native.tape"
+
+local recording = {}
+
+local ADVICE = "keep divisors and logarithms away from zero, and write q.xlogx(x) for x ln x"
+-- A search does not say which inner vectors went with a faulty ket, so this many are tried.
+local INNER_GUESSES = 16
+
+--- The root of a negative sample is refused, so a complex constant is the better sample.
+---@param extras Matrix[]
+---@return Matrix?
+local function first_complex(extras)
+  for _, extra in ipairs(extras) do
+    if not native.is_real(extra) then
+      return extra
+    end
+  end
+end
+
+--- Runs the function on traced inputs, of which the last stands for all of the formula's extras.
+---@param formula Formula
+---@param trace Trace
+---@return Matrix output
+local function run_traced(formula, trace)
+  local inputs = formulas.sample(formula, 1)
+  inputs[#inputs] = first_complex(formula.extras) or inputs[#inputs]
+  for index, input in ipairs(inputs) do
+    inputs[index] = trace:input(input, formula.extra and index == #inputs and formula.extras)
+  end
+  return formulas.value(formula, inputs)
+end
+
+--- Fails on the line that made a step, which a second recording finds.
+---@param formula Formula
+---@param fault Fault
+local function blame_step(formula, fault)
+  local message
+  if fault.cause then
+    message = ("on some kets, %s %s"):format(fault.label, fault.cause)
+  else
+    local what = fault.in_slope and "has an infinite or NaN slope" or "gives NaN or infinity"
+    message = ("on some kets, this step (%s) %s; %s"):format(fault.label, what, ADVICE)
+  end
+  local trace <close> = tapes.new(formula.assumes_nothing)
+  mistakes.fail_at_last(function()
+    run_traced(formula, trace)
+  end, function()
+    return trace:length() <= fault.node
+  end, message)
+end
+
+--- Raises an error that says why a tape is not finite at one of the points. It returns only if the cause may be that a
+--- value was wrongly taken for real, and then the formula's next recording will not take it so.
+---@param formula Formula
+---@param trace Trace
+---@param points Matrix[][]
+local function explain(formula, trace, points)
+  local fault = trace:fault(points)
+  if fault and fault.name ~= "assume_real" then
+    blame_step(formula, fault)
+  elseif formula.assumes_nothing then
+    formulas.blame(formula, "the measure or its gradient is NaN or infinite on some states; %s", ADVICE)
+  end
+  formula.assumes_nothing = true
+end
+
+--- As `explain`, for the ket at which a search ended.
+---@param formula Formula
+---@param trace Trace
+---@param ket Matrix
+function recording.explain_fault(formula, trace, ket)
+  local points = {}
+  local count = math.max(1, #formula.extras, formula.inner[1] and INNER_GUESSES or 0)
+  for number = 1, native.is_finite(ket) and count or 0 do
+    points[number] = formulas.sample(formula, number)
+    points[number][1] = ket
+  end
+  explain(formula, trace, points)
+end
+
+---@param formula Formula
+---@param trace Trace
+---@return boolean sound
+local function record(formula, trace)
+  local output = run_traced(formula, trace)
+  formula.scale = native.scale(output)
+  trace:finish(output)
+  local undefined = not formula.built_in and agreement.check_samples(formula, trace)
+  if undefined then
+    explain(formula, trace, { undefined })
+  end
+  return not undefined
+end
+
+--- The formula's finished trace, which the caller closes. A user's has been held against its function.
+---@param formula Formula
+---@return Trace
+function recording.new(formula)
+  local trace = tapes.new(formula.assumes_nothing)
+  local ran, sound = pcall(record, formula, trace)
+  if ran and sound then
+    return trace
+  end
+  local _ <close> = trace
+  return ran and recording.new(formula) or error(sound, 0)
+end
+
+return recording
