@@ -51,9 +51,10 @@ static void poll_for_stop(lua_State *L, lua_Debug *frame) {
     raise_error(L, EXIT_MESSAGE);
   if (!interruption || interruption->searches)
     return;
-  if (starts_outermost_call(L, frame)) // so an earlier interruption has reached the host
-    interruption->raised = false;
-  if (is_run_directly(L) && !interruption->raised && !interruption->deferred)
+  const bool has_stopped = interruption->raised || *interruption->barred[1].text;
+  if (has_stopped && starts_outermost_call(L, frame)) // so the interrupted code has returned to the host
+    interruption_clear(interruption);
+  else if (is_run_directly(L) && !has_stopped && !interruption->deferred)
     lua_sethook(L, NULL, 0, 0);
   // A second request leaves the library to finish the result of the search that the first one ended.
   const bool is_due = interruption->requested && (!interruption->deferred || is_in_user_code(L, frame));

@@ -50,7 +50,16 @@ describe("Ctrl-C in a script", function()
       end]]))
   end)
 
-  it("lets a script keep a sweep's finished points, and stops the next sweep", function()
+  it("lets the next search's error be caught, but not in a loop", function()
+    assert.matches("\ntrue\nfalse\ntrue\nqroof: script.lua:8: interrupted\n$", (run [[local rho = q.states.bell()
+      for _ = 1, 3 do
+        print((pcall(q.measures.concurrence, q.states.werner(2, 0.9), { restarts = 1e6, progress = press })))
+        print((pcall(q.measures.concurrence, rho)))
+        print((pcall(q.measures.concurrence, rho)))
+      end]]))
+  end)
+
+  it("lets a script keep a sweep's finished points, but not in a loop", function()
     assert.matches("^10\nqroof: [^\n]*interrupted\n$", (run [[
       for _ = 1, 3 do
         local _, problem = pcall(q.sweep, { 1, 2 }, function(x) return x == 1 and 10 or spin() end, { workers = 1 })

@@ -7,7 +7,7 @@
 ---@field shielded fun(run: function, ...: any): ...
 ---@field interrupted fun(): boolean
 ---@field clear_interrupt fun()
----@field defer_interrupt fun(): boolean
+---@field allow_catching fun(): boolean
 ---@field kernels fun(): string, string[]
 local system = {}
 

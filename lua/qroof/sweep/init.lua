@@ -166,7 +166,7 @@ local function run_sweep(parameters, compute, options)
   sweep.journal, sweep.records = journal, journal and journal.records or {}
   local finished, problem = pcall(compute_share, sweep)
   if not finished then
-    error(system.defer_interrupt() and interruption(sweep) or problem, 0)
+    error(system.allow_catching() and interruption(sweep) or problem, 0)
   end
   if sweep.share.count > 1 then
     gather_shares(sweep)

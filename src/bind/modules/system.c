@@ -46,12 +46,12 @@ static int clear_interrupt(lua_State *L) {
   return 0;
 }
 
-// defer_interrupt() -> whether an interruption was on its way out. If so it now waits for the next search.
-static int defer_interrupt(lua_State *L) {
+// allow_catching() -> whether an interruption was on its way out. If so the user's code may now catch it.
+static int allow_catching(lua_State *L) {
   Interruption *interruption = interruption_of(L);
   lua_pushboolean(L, interruption->raised);
-  interruption->deferred |= interruption->raised;
-  interruption->raised = false;
+  if (interruption->raised)
+    interruption_allow_catching(L, interruption);
   return 1;
 }
 
@@ -72,7 +72,7 @@ int open_system(lua_State *L) {
                                        {"processors", processors},
                                        {"is_terminal", is_terminal},
                                        {"clear_interrupt", clear_interrupt},
-                                       {"defer_interrupt", defer_interrupt},
+                                       {"allow_catching", allow_catching},
                                        {"interrupted", interrupted},
                                        {"kernels", kernels},
                                        {"shielded", shielded},
