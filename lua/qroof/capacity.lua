@@ -191,6 +191,8 @@ local function holevo_capacity(channel, options)
   outcome.convert({ measure = measure, settings = settings }, found)
   found.measure, found.method, found.seed = measure.name, settings.method, settings.seed
   found.converged, found.stopped_by = not search.stopped_by, search.stopped_by
+  found.options = { base = settings.base, seed = settings.seed, time_limit = settings.time_limit }
+  found.options.channel, found.version = search.channel, q.version
   found.evaluations, found.seconds = search.evaluations, system.seconds() - search.started
   if found.stopped_by == "iterations" then
     check.warn("the search for the Holevo capacity did not converge: %s", result.stop_reason(found.stopped_by))

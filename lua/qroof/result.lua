@@ -1,5 +1,6 @@
 -- What a measure returns: a table of plain fields that prints as a summary.
 local check = require "qroof.check"
+local dims = require "qroof.matrix.dims"
 
 local result = {}
 
@@ -25,6 +26,12 @@ local result = {}
 ---@field evaluations integer
 ---@field seconds number
 ---@field seed integer
+---@field options table? absent, like the next two, from what qroof saved before it recorded them
+---@field version string?
+---@field state_digest string?
+
+-- A repair that moves a state by less than this only rounds it.
+local ROUNDING = 1e-12
 
 local STOPS = {
   iterations = "it reached its limit of iterations",
@@ -64,6 +71,17 @@ local function headline(found)
   return ("%s = %.12g%s"):format(found.measure, found.value, unit)
 end
 
+--- Nothing for two subsystems, which have one cut, or for an option of that name that is no cut.
+---@param options table
+---@return string?
+local function cut_line(options)
+  local valid, side, other_side = pcall(dims.bipartition, options.cut, options.dims)
+  if valid and #side + #other_side > 2 then
+    table.sort(side)
+    return ("across the cut %s | %s of dims %s"):format(dims.text(side), dims.text(other_side), dims.text(options.dims))
+  end
+end
+
 ---@param found Result
 ---@return string
 local function summary(found)
@@ -74,6 +92,10 @@ local function summary(found)
     lines[3] = ("proven lower bound %s (%s)"):format(rounded_outwards(found.lower_bound, -1), found.lower_bound_method)
   elseif found.lower_bound_refusal then
     lines[3] = "no proven lower bound: " .. found.lower_bound_refusal
+  end
+  lines[#lines + 1] = found.options and found.options.cut and cut_line(found.options) or nil
+  if found.repaired and found.repaired > ROUNDING then
+    lines[#lines + 1] = ("for the repaired state, which is %.3g from the one given"):format(found.repaired)
   end
   local terms = #found.weights == 1 and "1 term" or #found.weights .. " terms"
   local seconds = (found.seconds < 10 and "%.2g" or "%.0f"):format(found.seconds)

@@ -13,6 +13,7 @@
 ---@field from_list fun(rows: integer, columns: integer, entries: table<integer, Value>): Matrix
 ---@field from_bytes fun(rows: integer, columns: integer, bytes: string): Matrix
 ---@field to_bytes fun(m: Matrix): string
+---@field digest fun(m: Matrix): string
 ---@field parts fun(m: Matrix, index: integer): number, number
 ---@field gaussian fun(rows: integer, columns: integer, seed: integer, stream?: integer): Matrix
 ---@field eigen fun(m: Matrix): Matrix, Matrix

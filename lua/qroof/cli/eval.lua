@@ -1,13 +1,16 @@
 -- qroof eval: one measure on one file.
 local check = require "qroof.check"
+local find_measure = require "qroof.cli.named_measure"
 local flags = require "qroof.cli.flags"
 local json = require "qroof.files.json"
-local measures = require "qroof.measure"
 local options = require "qroof.measure.options"
 local q = require "qroof"
+local results = require "qroof.files.results"
 local usage = require "qroof.cli.usage"
 
 local SAVED_ENDINGS = { npy = true, csv = true, mat = true, json = true }
+-- With --json, a larger option is described and not printed.
+local MOST_OPTION_ELEMENTS = 256
 
 --- The measure decides which flags there are, so it must be found before they are parsed. It is the first word that is
 --- no flag's value. Of a flag that only the measure knows, a measure's name is not taken for the value.
@@ -56,33 +59,6 @@ local function joined(arguments, measure)
   return table.move(arguments, index, #arguments, #words + 1, words)
 end
 
----@param path string
----@return Measure
-local function measure_in_file(path)
-  local chunk, problem = loadfile(path, "t")
-  if not chunk and usage.names_data(path) then
-    usage.refuse("%s is not a measure; the order is: qroof eval MEASURE STATE_FILE", path)
-  end
-  local value = (chunk or error(problem, 0))()
-  if type(value) == "function" then
-    return q.measure { name = path:match("[^/]*$"):gsub("%.lua$", ""), pure = value }
-  elseif not measures.is_measure(value) then
-    check.fail("%s must return a measure or a function of a ket, but returns %s", path, check.describe(value))
-  end
-  return value
-end
-
----@param name string
----@return Measure
-local function find_measure(name)
-  local builtin = rawget(q.measures, name)
-  local file <close> = not builtin and io.open(name) or nil
-  if not builtin and not file and not name:find "[./]" then
-    usage.refuse("unknown measure '%s'%s", name, check.suggestion(name, q.measures))
-  end
-  return builtin or measure_in_file(name)
-end
-
 ---@param measure Measure?
 ---@return table
 local function parser_for(measure)
@@ -98,7 +74,7 @@ end
 ---@param result Result
 ---@return table
 local function scalar_fields(result)
-  local fields = { terms = #result.weights }
+  local fields = { terms = #result.weights, options = results.store_options(result.options, MOST_OPTION_ELEMENTS) }
   for name, value in pairs(result) do
     if type(value) ~= "table" and type(value) ~= "userdata" then
       fields[name] = value

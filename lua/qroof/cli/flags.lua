@@ -75,7 +75,7 @@ local SEARCH = {
 local COMMAND = {
   { "variable", "string", "The array to take from a file that holds several.", argument = "NAME" },
   { "save", "string", "Write the decomposition (.npy, .csv, .mat) or the whole result (.json).", argument = "FILE" },
-  { "json", "switch", "Print the result's scalar fields as one JSON object." },
+  { "json", "switch", "Print the result's scalar fields and options as one JSON object." },
 }
 
 ---@param name string
@@ -139,6 +139,20 @@ function flags.declare(parser, measure)
       parser:option(name, flag[3]):argname(flag.argument or KINDS[flag[2]].argument):target(name)
     end
   end
+end
+
+--- The value of a measure's own option, from text.
+---@param measure Measure
+---@param name string
+---@param text string
+---@return any
+function flags.read_own(measure, name, text)
+  local kind = KINDS[own_flag(name, measure.defaults[name])[2]]
+  local value = kind.read(text)
+  if value == nil then
+    usage.refuse("the option %s takes %s, but got '%s'", name, kind.wanted, text)
+  end
+  return value
 end
 
 ---@param parsed table

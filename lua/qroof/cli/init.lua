@@ -1,4 +1,5 @@
--- The command line. Exits with 0, with 1 for a failed run or bad input, or with 2 for a wrong call.
+-- The command line. Exits with 0, with 1 for a failed run or bad input, with 2 for a wrong call, or with 3 if
+-- `verify` could not check everything.
 local usage = require "qroof.cli.usage"
 
 local cli = {}
@@ -8,6 +9,11 @@ local commands = {}
 ---@param arguments string[]
 function commands.eval(arguments)
   require("qroof.cli.eval")(table.move(arguments, 2, #arguments, 1, {}))
+end
+
+---@param arguments string[]
+function commands.verify(arguments)
+  require("qroof.cli.verify")(table.move(arguments, 2, #arguments, 1, {}))
 end
 
 ---@param arguments string[]

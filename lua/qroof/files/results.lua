@@ -1,5 +1,6 @@
 -- Results in files: the whole of one as JSON, or its decomposition as an array.
 local array = require "qroof.files.array"
+local check = require "qroof.check"
 local fault = require "qroof.files.fault"
 local json = require "qroof.files.json"
 local limits = require "qroof.files.limits"
@@ -8,6 +9,8 @@ local matrices = require "qroof.native.matrix"
 local results = {}
 
 local FORMAT, VERSION = "qroof result", 1
+-- The most elements of an option that is saved whole.
+local MOST_OPTION_ELEMENTS = 1 << 16
 local SPECIAL_NUMBERS = { inf = math.huge, ["-inf"] = -math.huge, nan = 0 / 0 }
 
 ---@return table
@@ -62,6 +65,13 @@ local function store_matrix(matrix)
     real = real, imaginary = imaginary }
 end
 
+---@param value any
+---@return boolean
+local function is_channel(value)
+  local metatable = getmetatable(value)
+  return type(metatable) == "table" and metatable.__name == "qroof.channel"
+end
+
 --- What JSON lacks becomes an object with a key that starts with "$". Functions are left out.
 ---@param value any
 ---@param depth integer
@@ -73,6 +83,8 @@ local function store(value, depth)
     return store_number(value)
   elseif type(value) ~= "table" then
     return (type(value) == "string" or type(value) == "boolean" or nil) and value
+  elseif is_channel(value) then
+    return { ["$channel"] = store(value.kraus, depth + 1) }
   elseif depth > limits.nesting then
     fault.raise("the result contains itself, or is nested more than %d deep", limits.nesting)
   end
@@ -83,10 +95,71 @@ local function store(value, depth)
   return stored
 end
 
+--- How much of `room` is left beside a value: negative if it is too large, or is no data that JSON can hold.
+---@param value any
+---@param room number
+---@param depth integer
+---@return number
+local function room_beside(value, room, depth)
+  local kind = type(value)
+  if matrices.is_matrix(value) then
+    return pcall(matrices.digest, value) and room - #value or -1
+  elseif is_channel(value) then
+    return room - #value.isometry
+  elseif kind ~= "table" then
+    return (kind == "number" or kind == "string" or kind == "boolean") and room - 1 or -1
+  elseif getmetatable(value) or depth > limits.nesting // 2 then
+    return -1
+  end
+  local length, count = #value, 0
+  for key, member in next, value do
+    local plain_key = length == 0 and type(key) == "string" and not key:find "^%$"
+      or math.type(key) == "integer" and key >= 1 and key <= length
+    room, count = plain_key and room_beside(member, room - 1, depth + 1) or -1, count + 1
+    if room < 0 then
+      return -1
+    end
+  end
+  return (length == 0 or count == length) and room or -1
+end
+
+--- Whether an option that was read from a file is only the description of what it was.
+---@param value any
+---@return boolean
+function results.is_omitted(value)
+  return type(value) == "table" and type(rawget(value, "$omitted")) == "string"
+end
+
+--- A result's options for JSON. One that has more elements than `room`, or is no data, is described instead.
+---@param options table
+---@param room integer
+---@return table
+function results.store_options(options, room)
+  local stored = {}
+  for name, value in pairs(options) do
+    if results.is_omitted(value) or room_beside(value, room, 1) >= 0 then
+      stored[name] = store(value, 2)
+    else
+      local matrix = is_channel(value) and value.isometry or value
+      local has_digest, digest = pcall(matrices.digest, matrix)
+      local what = is_channel(value) and tostring(value) or check.describe(value)
+      stored[name] = { ["$omitted"] = what, digest = has_digest and digest or nil }
+    end
+  end
+  return stored
+end
+
 ---@param result table
 ---@return string
 function results.write(result)
-  local stored = store(result, 1)
+  local fields = {}
+  for name, value in next, result do
+    fields[name] = value
+  end
+  if type(result.options) == "table" then
+    fields.options = results.store_options(result.options, MOST_OPTION_ELEMENTS)
+  end
+  local stored = store(fields, 1)
   stored.format, stored.format_version = FORMAT, VERSION
   local text = json.encode(stored) .. "\n"
   return #text <= limits.text_bytes and text or fault.raise("the result is too large for JSON: the limit is %d MiB, "
@@ -143,6 +216,10 @@ local function restore(stored)
   for key, member in pairs(stored) do
     stored[key] = restore(member)
   end
+  if stored["$channel"] then
+    local valid, channel = pcall(require("qroof.channels.channel").from_kraus, stored["$channel"])
+    return valid and channel or damaged("its Kraus operators make no channel")
+  end
   return stored["$matrix"] and restore_matrix(stored) or stored
 end
 
@@ -160,6 +237,8 @@ function results.read(text)
   if type(result) ~= "table" or type(result.value) ~= "number" or not is_list_of(result.weights, "number")
     or not is_list_of(result.states, "matrix") or #result.weights ~= #result.states then
     damaged("it lacks its value, or a weight for each of its states")
+  elseif result.options ~= nil and type(result.options) ~= "table" then
+    damaged("its options are not an object")
   end
   return setmetatable(result, result_metatable())
 end

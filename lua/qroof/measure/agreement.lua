@@ -43,28 +43,23 @@ local function moved(formula, inputs, distance, direction)
   return point
 end
 
---- Whether a value is that of the tape at these inputs, but for rounding.
+--- How far rounding may move the tape's value, judged by moves of its inputs over the given distances.
 ---@param formula Formula
 ---@param trace Trace
 ---@param inputs Matrix[]
----@param replayed number the tape's value
----@param value number
----@return boolean
-function agreement.within_rounding(formula, trace, inputs, replayed, value)
-  local difference = math.abs(value - replayed) - ROUNDING * math.max(formula.scale, math.abs(replayed))
-  if difference <= 0 then
-    return true
-  end
-  local shaken = {}
-  for index, distance in ipairs(SHAKES) do
+---@param replayed number the tape's value at the inputs
+---@param distances number[]
+---@return number
+function agreement.spread(formula, trace, inputs, replayed, distances)
+  local shaken, largest = {}, 0
+  for index, distance in ipairs(distances) do
     shaken[index] = moved(formula, inputs, distance, index)
   end
   for _, nearby in ipairs((trace:evaluate(shaken))) do
-    if difference <= 4 * math.abs(nearby - replayed) then
-      return true
-    end
+    local change = math.abs(nearby - replayed)
+    largest = change > largest and change < math.huge and change or largest
   end
-  return false
+  return 4 * largest
 end
 
 --- NaN where the function raises an error or gives no real number.
@@ -103,7 +98,8 @@ end
 ---@param plain number
 ---@param cause string
 local function require_same(formula, trace, probe, plain, cause)
-  if not agreement.within_rounding(formula, trace, probe.inputs, probe.replayed, plain) then
+  local excess = math.abs(plain - probe.replayed) - ROUNDING * math.max(formula.scale, math.abs(probe.replayed))
+  if not (excess <= 0 or excess <= agreement.spread(formula, trace, probe.inputs, probe.replayed, SHAKES)) then
     formulas.blame(formula, "%s the measure gives %.12g when it is run but %.12g when its recording is replayed; %s",
       probe.where, plain, probe.replayed, cause)
   end

@@ -1,5 +1,6 @@
 -- One call of a measure: clean the state, record the formula, search, and build the result.
 local agreement = require "qroof.measure.agreement"
+local axes = require "qroof.matrix.axes"
 local check = require "qroof.check"
 local formulas = require "qroof.measure.formula"
 local native = require "qroof.native.matrix"
@@ -11,9 +12,10 @@ local result = require "qroof.result"
 local search = require "qroof.native.roof"
 local states = require "qroof.state"
 local system = require "qroof.native.system"
+local version = require "qroof.version"
 
-local TOLERANCE = 1e-14
-local PAPER_RESTARTS = 3
+local view = native.operations.view
+
 -- Ends that the caller did not arrange, and so may not be looking for.
 local UNASKED_STOPS = { iterations = true, stalled = true, interrupt = true }
 
@@ -62,7 +64,7 @@ end
 ---@param formula Formula
 ---@return table
 local function request_for(call, formula)
-  local settings, paper = call.settings, call.settings.method == "paper"
+  local settings = call.settings
   local request = {
     eigenvalues = call.spectrum.eigenvalues,
     eigenvectors = call.spectrum.eigenvectors,
@@ -73,12 +75,12 @@ local function request_for(call, formula)
     constants = formula.extra and formula.extras,
     seed = settings.seed,
     terms = settings.terms,
-    restarts = settings.restarts or paper and PAPER_RESTARTS or 1,
+    restarts = settings.restarts,
     threads = settings.threads or system.processors(),
-    tolerance = settings.tolerance or TOLERANCE,
+    tolerance = settings.tolerance,
     time_limit = seconds_for_search(call),
     refine = settings.refine ~= false,
-    trivialization = paper and (settings.trivialization or "polar") or nil,
+    trivialization = settings.trivialization,
   }
   if settings.start then
     add_start(request, settings.start, formula)
@@ -91,7 +93,9 @@ end
 ---@return Result
 local function solve(call, formula)
   local measure = call.measure
-  local tape <close> = recording.new(formula)
+  local kept = recording.kept(measure, formula)
+  local fresh <close> = not kept and recording.new(formula) or nil
+  local tape = kept or fresh
   local objective = call.settings.method == "paper" and measure.paper_objective
   local surrogate <close> = objective and recording.new(formulas.surrogate(formula, objective)) or nil
   call.scale = formula.scale
@@ -112,22 +116,41 @@ end
 
 ---@param measure Measure
 ---@param state Matrix
+local function refuse_traced(measure, state)
+  local advice = "roofs cannot be nested"
+  if state.columns == 1 and measure.name == "roof" then
+    advice = "call the function on the ket itself"
+  elseif state.columns == 1 then
+    local name = formulas.is_built_in(measure.pure) and "q.measures." .. measure.name or "MEASURE"
+    advice = ("for the formula on a ket write %s.pure(psi, options)%s"):format(name,
+      measure.finish and ", which leaves out the measure's last step, its .finish" or "")
+  end
+  check.fail("%s cannot take a value that is traced inside a measure; %s", measure.name, advice)
+end
+
+---@param measure Measure
+---@param state Matrix
 ---@param given table?
 ---@return Result
 return function(measure, state, given)
   local started = system.seconds()
   if native.is_traced(state) then
-    check.fail "a roof cannot be taken of a traced value; inside a measure, write the formula for the ket itself"
+    refuse_traced(measure, state)
   end
   local settings = options.resolve(measure, given)
   local spectrum = states.spectrum(state, settings.repair)
+  local record = options.record(settings)
   local formula = formulas.new(measure, settings, spectrum.eigenvectors.dims)
-  spectrum.eigenvectors = spectrum.eigenvectors:with_dims(formula.dims, { #spectrum.eigenvalues })
+  local rank = #spectrum.eigenvalues
+  spectrum.eigenvectors = view(spectrum.eigenvectors, axes.of(formula.dims, rank), axes.whole(rank, 1))
+  record.dims = table.move(formula.dims, 1, #formula.dims, 1, {})
+  record.cut = formula.built_in and type(record.cut) == "number" and { record.cut } or record.cut
   local call = { measure = measure, settings = settings, spectrum = spectrum, started = started }
   local found = solve(call, formula)
   outcome.convert(call, found)
   found.measure, found.method, found.seed = measure.name, settings.method, settings.seed
   found.converged, found.repaired = not found.stopped_by, spectrum.repaired
+  found.options, found.version, found.state_digest = record, version, native.digest(state)
   if UNASKED_STOPS[found.stopped_by] then
     check.warn("the search for %s did not converge: %s", measure.name, result.stop_reason(found.stopped_by))
   end

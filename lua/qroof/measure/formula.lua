@@ -56,7 +56,7 @@ end
 
 ---@param pure function
 ---@return boolean
-local function is_built_in(pure)
+function formula.is_built_in(pure)
   return debug.getinfo(pure, "S").source:find "^=qroof/measures/" ~= nil
 end
 
@@ -84,7 +84,7 @@ function formula.new(measure, settings, own)
   local extras = checked_constants(list_of(measure.constants, levels, settings, "constants"))
   return {
     pure = measure.pure,
-    built_in = is_built_in(measure.pure),
+    built_in = formula.is_built_in(measure.pure),
     settings = settings,
     dims = levels,
     inner = inner,
@@ -100,7 +100,7 @@ end
 function formula.surrogate(exact, objective)
   return {
     pure = objective,
-    built_in = is_built_in(objective),
+    built_in = formula.is_built_in(objective),
     settings = exact.settings,
     dims = exact.dims,
     inner = exact.inner,

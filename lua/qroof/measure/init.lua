@@ -43,7 +43,7 @@ local FIELDS = {
 }
 
 -- The fields that q.roof takes among its options.
-local QUICK_FIELDS = { "roof", "minimum", "maximum", "inner", "constants" }
+local QUICK_FIELDS = { roof = true, minimum = true, maximum = true, inner = true, constants = true }
 
 local metatable = { __name = "qroof.measure", __call = guard(evaluate) }
 
@@ -84,14 +84,18 @@ end
 local function roof(pure, state, given)
   check.that(type(pure) == "function", "the first argument of q.roof", "a function of a ket", pure)
   check.that(given == nil or type(given) == "table", "the options of q.roof", "a table", given)
-  local definition, rest = { name = "roof", pure = pure }, {}
+  local fields, rest = {}, {}
   for name, value in pairs(given or {}) do
-    rest[name] = value
+    (QUICK_FIELDS[name] and fields or rest)[name] = value
   end
-  for _, field in ipairs(QUICK_FIELDS) do
-    definition[field], rest[field] = rest[field], nil
+  fields.roof = fields.roof == nil and "convex" or fields.roof
+  local record = options.record(fields)
+  fields.name, fields.pure = "roof", pure
+  local result = evaluate(define(fields), state, rest)
+  for name, value in pairs(record) do
+    result.options[name] = value
   end
-  return evaluate(define(definition), state, rest)
+  return result
 end
 
 ---@param value any
@@ -100,4 +104,4 @@ local function is_measure(value)
   return getmetatable(value) == metatable
 end
 
-return { measure = define, roof = roof, is_measure = is_measure }
+return { measure = define, roof = roof, is_measure = is_measure, quick_fields = QUICK_FIELDS }

@@ -6,6 +6,12 @@ local search = require "qroof.native.roof"
 
 local options = {}
 
+local TOLERANCE = 1e-14
+local PAPER_RESTARTS = 3
+-- These change how long a call takes and what it shows, but not its value.
+local INCIDENTAL = { threads = true, progress = true }
+local MOST_NESTING = 16
+
 ---@param value any
 ---@param name string
 ---@return boolean
@@ -118,6 +124,19 @@ local function check_together(measure, settings)
   end
 end
 
+--- The defaults that depend on the method.
+---@param settings table
+local function complete(settings)
+  local paper = settings.method == "paper"
+  settings.restarts = settings.restarts or paper and PAPER_RESTARTS or 1
+  settings.tolerance = settings.tolerance or TOLERANCE
+  if paper then
+    settings.trivialization = settings.trivialization or "polar"
+  else
+    settings.refine = settings.refine ~= false
+  end
+end
+
 --- All the options in one new table, checked and with their defaults.
 ---@param measure Measure
 ---@param given table?
@@ -144,7 +163,40 @@ function options.resolve(measure, given)
     end
   end
   check_together(measure, settings)
+  complete(settings)
   return settings
+end
+
+--- Copies plain tables, and shares all else.
+---@param value any
+---@param copies table<table, table> those made so far
+---@param depth integer
+---@return any
+local function copy_of(value, copies, depth)
+  if type(value) ~= "table" or getmetatable(value) or depth > MOST_NESTING then
+    return value
+  elseif not copies[value] then
+    local copy = {}
+    copies[value] = copy
+    for key, member in next, value do
+      copy[key] = copy_of(member, copies, depth + 1)
+    end
+  end
+  return copies[value]
+end
+
+--- The options that decide the value, as a result keeps them. Given to the measure again, they repeat the call.
+---@param settings table
+---@return table
+function options.record(settings)
+  local record, copies, start = {}, {}, settings.start
+  for name, value in pairs(settings) do
+    if not INCIDENTAL[name] then
+      record[name] = type(value) == "table" and name ~= "start" and copy_of(value, copies, 1) or value
+    end
+  end
+  record.start = start and copy_of({ weights = start.weights, states = start.states, inner = start.inner }, copies, 1)
+  return record
 end
 
 return options

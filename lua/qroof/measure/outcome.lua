@@ -17,7 +17,7 @@ local UNITS = { [2] = "bits", [10] = "hartleys", [math.exp(1)] = "nats" }
 
 ---@param call Call
 ---@return Matrix
-local function density(call)
+function outcome.density(call)
   call.rho = call.rho or state.density(call.spectrum)
   return call.rho
 end
@@ -41,8 +41,20 @@ end
 
 ---@param call Call
 ---@return number
-local function per_nat(call)
+function outcome.per_nat(call)
   return call.measure.unit == "nats" and call.settings.base and 1 / math.log(call.settings.base) or 1
+end
+
+--- The base that a result's unit names, to the digits that it shows.
+---@param unit any
+---@return number?
+function outcome.base_of(unit)
+  for base, name in pairs(UNITS) do
+    if name == unit then
+      return base
+    end
+  end
+  return tonumber(tostring(unit):match "^base%-(.*) digits$")
 end
 
 --- The measure's value for a value of the roof. NaN where `finish` gives no real number.
@@ -51,10 +63,10 @@ end
 ---@return number
 function outcome.finish(call, roof)
   if not call.measure.finish then
-    return roof * per_nat(call)
+    return roof * outcome.per_nat(call)
   end
-  local valid, value = pcall(check.number, call.measure.finish(roof, density(call), call.settings), "finish")
-  return valid and value * per_nat(call) + 0.0 or 0 / 0
+  local valid, value = pcall(check.number, call.measure.finish(roof, outcome.density(call), call.settings), "finish")
+  return valid and value * outcome.per_nat(call) + 0.0 or 0 / 0
 end
 
 --- A value beyond the limit by rounding alone is the limit. Further beyond, the limit is wrong.
@@ -92,7 +104,8 @@ function outcome.convert(call, found)
     local gap = found.gap < math.huge and math.abs(outcome.finish(call, roof - worse * found.gap) - found.value)
     found.gap = gap and gap == gap and gap or math.huge
   elseif base then
-    found.gap, found.witness = found.gap * per_nat(call), found.witness and found.witness * per_nat(call)
+    local factor = outcome.per_nat(call)
+    found.gap, found.witness = found.gap * factor, found.witness and found.witness * factor
   end
   found.bound = above and "upper" or "lower"
   found.unit = measure.unit == "nats" and base and (UNITS[base] or ("base-%g digits"):format(base)) or measure.unit
@@ -103,12 +116,12 @@ end
 ---@return number? bound
 ---@return string method or the reason for no bound
 ---@return table? certificate
-local function prove(call, found)
+function outcome.prove(call, found)
   if found.stopped_by == "interrupt" then
     return nil, "the search was interrupted"
   end
   local spectrum = call.spectrum
-  return call.measure.lower_bound(density(call), call.settings, {
+  return call.measure.lower_bound(outcome.density(call), call.settings, {
     eigenvalues = spectrum.eigenvalues,
     eigenvectors = spectrum.eigenvectors,
     dropped = spectrum.dropped,
@@ -121,8 +134,8 @@ end
 ---@param call Call
 ---@param found Result
 function outcome.add_lower_bound(call, found)
-  local bound, method, certificate = prove(call, found)
-  bound = bound and check.number(bound, "the lower bound of " .. call.measure.name) * per_nat(call)
+  local bound, method, certificate = outcome.prove(call, found)
+  bound = bound and check.number(bound, "the lower bound of " .. call.measure.name) * outcome.per_nat(call)
   if bound and found.bound == "upper" and bound > found.value + 1e-9 * (scale_of(call) + math.abs(bound)) then
     bound, method = nil, ("the bound %.12g is above a value that a decomposition reaches, so it is wrong"):format(bound)
   end

@@ -1,8 +1,10 @@
 -- Records a formula on a tape, and explains where a tape is not finite.
 local agreement = require "qroof.measure.agreement"
+local axes = require "qroof.matrix.axes"
 local formulas = require "qroof.measure.formula"
 local mistakes = require "qroof.measure.mistakes"
 local native = require "qroof.native.matrix"
+local search_options = require("qroof.measure.options").checks
 local tapes = require "qroof.native.tape"
 
 local recording = {}
@@ -10,6 +12,9 @@ local recording = {}
 local ADVICE = "keep divisors and logarithms away from zero, and write q.xlogx(x) for x ln x"
 -- A search does not say which inner vectors went with a faulty ket, so this many are tried.
 local INNER_GUESSES = 16
+local MOST_KEPT_LEVELS = 64
+
+local last_traces = setmetatable({}, { __mode = "k" })
 
 --- The root of a negative sample is refused, so a complex constant is the better sample.
 ---@param extras Matrix[]
@@ -59,7 +64,7 @@ end
 ---@param formula Formula
 ---@param trace Trace
 ---@param points Matrix[][]
-local function explain(formula, trace, points)
+function recording.explain(formula, trace, points)
   local fault = trace:fault(points)
   if fault and fault.name ~= "assume_real" then
     blame_step(formula, fault)
@@ -80,7 +85,7 @@ function recording.explain_fault(formula, trace, ket)
     points[number] = formulas.sample(formula, number)
     points[number][1] = ket
   end
-  explain(formula, trace, points)
+  recording.explain(formula, trace, points)
 end
 
 ---@param formula Formula
@@ -92,7 +97,7 @@ local function record(formula, trace)
   trace:finish(output)
   local undefined = not formula.built_in and agreement.check_samples(formula, trace)
   if undefined then
-    explain(formula, trace, { undefined })
+    recording.explain(formula, trace, { undefined })
   end
   return not undefined
 end
@@ -108,6 +113,56 @@ function recording.new(formula)
   end
   local _ <close> = trace
   return ran and recording.new(formula) or error(sound, 0)
+end
+
+--- All that the tape of a built-in formula depends on, in one list. Nil if any of it may change without notice.
+---@param formula Formula
+---@return any[]?
+local function signature(formula)
+  local list = { formula.pure, table.concat(formula.dims, " "), table.concat(formula.inner, " ") }
+  for name, value in pairs(formula.settings) do
+    if not search_options[name] then
+      list[#list + 1] = name
+      for _, member in next, type(value) == "table" and value or { value } do
+        if type(member) == "table" then
+          return nil
+        end
+        list[#list + 1] = member
+      end
+    end
+  end
+  return not formula.extra and list or nil
+end
+
+---@param a any[]
+---@param b any[]
+---@return boolean
+local function same_list(a, b)
+  for index = 1, math.max(#a, #b) do
+    if not rawequal(a[index], b[index]) then
+      return false
+    end
+  end
+  return true
+end
+
+--- Tracing is much of a small call, so each built-in measure keeps its last small trace. The caller must not close it.
+---@param measure Measure
+---@param formula Formula
+---@return Trace?
+function recording.kept(measure, formula)
+  local small = formula.built_in and axes.size(formula.dims) <= MOST_KEPT_LEVELS
+  local key = small and not formula.assumes_nothing and signature(formula)
+  if not key then
+    return nil
+  end
+  local last = last_traces[measure]
+  if not (last and same_list(last.key, key)) then
+    last = { key = key, trace = recording.new(formula), scale = formula.scale }
+    last_traces[measure] = last
+  end
+  formula.scale = last.scale
+  return last.trace
 end
 
 return recording

@@ -101,6 +101,24 @@ static int to_bytes(lua_State *L) {
   return 1;
 }
 
+// digest(m): 16 hexadecimal digits that depend on the elements alone. Adding zero makes -0 and 0 alike.
+static int digest(lua_State *L) {
+  const Matrix *matrix = check_matrix(L, 1);
+  Random mixer = {0};
+  for (size_t i = 0; i < 2 * matrix_size(matrix); i++) {
+    const double part = ((const double *)matrix->data)[i] + 0.0;
+    uint64_t bits;
+    memcpy(&bits, &part, sizeof bits);
+    mixer.state ^= bits;
+    mixer.state = random_bits(&mixer);
+  }
+  char text[16];
+  for (int i = 0; i < 16; i++)
+    text[i] = "0123456789abcdef"[mixer.state >> (60 - 4 * i) & 15];
+  lua_pushlstring(L, text, sizeof text);
+  return 1;
+}
+
 // parts(m, index): the real and imaginary parts of one element.
 static int parts(lua_State *L) {
   const Matrix *matrix = check_matrix(L, 1);
@@ -159,6 +177,7 @@ int open_matrix(lua_State *L) {
                                        {"from_list", from_list},
                                        {"from_bytes", from_bytes},
                                        {"to_bytes", to_bytes},
+                                       {"digest", digest},
                                        {"parts", parts},
                                        {"gaussian", gaussian},
                                        {"eigen", eigen},

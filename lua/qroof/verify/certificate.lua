@@ -1,0 +1,196 @@
+-- Whether a result's certificate proves its lower bound. docs/bounds.md gives the inequalities. No solver runs, and
+-- whatever an operator lacks of being positive is taken from the bound.
+local axes = require "qroof.matrix.axes"
+local bipartition = require "qroof.bounds.bipartition"
+local bounds = require "qroof.bounds"
+local check = require "qroof.check"
+local claims = require "qroof.verify.claim"
+local construct = require "qroof.matrix.construct"
+local criteria = require "qroof.bounds.criteria"
+local decomposition = require "qroof.verify.decomposition"
+local implications = require "qroof.bounds.implications"
+local native = require "qroof.native.matrix"
+local outcome = require "qroof.measure.outcome"
+
+local operations = native.operations
+local view = operations.view
+
+local certificate = {}
+
+local EPSILON = 2 ^ -52
+-- Relative to the bound and the formula's scale. Both the bound and this check allow for rounding, each in its own way.
+local TOLERANCE = 1e-10
+
+---@param operator any
+---@param size integer
+---@param name string
+---@return Matrix hermitian its Hermitian part
+local function checked_operator(operator, size, name)
+  name = "the certificate's " .. name
+  local fits = check.plain_matrix(operator, name).rows == size and operator.columns == size
+  check.that(fits and native.is_hermitian(operator), name, ("Hermitian and %dx%d"):format(size, size), operator)
+  return (operator + operator:dagger()) / 2
+end
+
+--- V √λ, for the eigenvalues and eigenvectors of a certificate, which must be those of the state.
+---@param proof table
+---@param call Call
+---@return Matrix
+local function checked_factor(proof, call)
+  local vectors, rank = check.plain_matrix(proof.eigenvectors, "the certificate's eigenvectors"), #proof.eigenvalues
+  for _, value in ipairs(proof.eigenvalues) do
+    check.number(value, "each eigenvalue of the certificate", 1e-30)
+  end
+  local factor = vectors * operations.sqrt(construct.diag(proof.eigenvalues))
+  local skew = operations.norm(vectors:dagger() * vectors - construct.eye(rank))
+  return skew + decomposition.distance(factor, call.spectrum) <= decomposition.tolerance and factor
+    or check.fail "the certificate's eigenvalues and eigenvectors are not those of the state"
+end
+
+--- The exchange of the smaller party between two copies of the support: element (ij, kl) is tr R_ki R_lj, where R_ki is
+--- that party's part of |v_k⟩⟨v_i|.
+---@param vectors Matrix
+---@param split Bipartition
+---@return Matrix
+local function exchange_of_party(vectors, split)
+  local rank, n = vectors.columns, split.smaller
+  local party = split.first <= split.second and 1 or 2
+  local rows = axes.of(split.dims, rank, split.sides[party], { rank, 1 })
+  local parts = operations.gram(view(vectors, rows, axes.of(split.dims, rank, split.sides[3 - party])))
+  local pairs_of = { rank, n, rank, n * n * rank }
+  local traces = view(parts, pairs_of, { n, n * rank, n, 1 }) * view(parts, { n, 1, n, n * rank }, pairs_of)
+  return view(traces, { rank, rank * rank * rank, rank, rank }, { rank, rank * rank, rank, 1 })
+end
+
+--- How far a Hermitian matrix is below zero.
+---@param matrix Matrix
+---@return number
+local function deficit(matrix)
+  return math.max(0, -operations.min((native.eigen(matrix))))
+end
+
+--- Operators on two copies are measured against 1/λ_i + 1/λ_j, whose mean over any decomposition is twice the rank.
+---@param proof table
+---@param call Call
+---@param split Bipartition
+---@return number bound on the linear entropy
+local function relaxation_bound(proof, call, split)
+  checked_factor(proof, call)
+  local values, rank, scales = proof.eigenvalues, #proof.eigenvalues, {}
+  local witness = checked_operator(proof.witness, rank, "witness")
+  local multiplier = checked_operator(proof.multiplier, rank * rank, "multiplier")
+  for pair = 0, rank * rank - 1 do
+    scales[pair + 1] = (1 / values[pair // rank + 1] + 1 / values[pair % rank + 1]) ^ -0.5
+  end
+  local scale, one = construct.diag(scales), construct.eye(rank * rank)
+  local symmetric = scale * (one + view(one, { rank, rank * rank, rank, rank * rank * rank }, { rank * rank, 1 })) / 2
+  local transposed = view(multiplier, { rank, rank * rank * rank, rank, 1 }, { rank, rank, rank, rank * rank })
+  local doubled = construct.kron(witness, construct.eye(rank))
+  local slack = one - exchange_of_party(proof.eigenvectors, split) - doubled - transposed
+  local rounding = 4 * EPSILON * ((scale * doubled * scale):norm() + (scale * transposed * scale):norm())
+  local shortfall = deficit(symmetric * slack * symmetric) + deficit(scale * multiplier * scale) + rounding
+  return operations.real((construct.diag(values) * witness):trace()) - 2 * rank * shortfall
+end
+
+--- Each criterion that the certificate lists is computed again.
+---@param name string the measure's
+---@return fun(proof: table, call: Call): number
+local function entanglement_bound(name)
+  return function(proof, call)
+    local context = setmetatable({ seconds = math.huge }, { __index = call.spectrum })
+    local split, best = bipartition(outcome.density(call), call.settings.cut, context), 0
+    if not proof.criteria then
+      check.that(name == "linear_entropy", "the certificate's criteria", "a table", nil)
+      return relaxation_bound(proof, call, split)
+    end
+    local function enter(method, kind, quantity)
+      local bound = split.smaller > 1 and math.max(0, implications[name][kind](quantity, split.smaller)) or 0
+      local difference = math.abs(quantity - proof.criteria[method]) + math.abs(bound - proof.bounds[method])
+      if difference > 10 * TOLERANCE or difference ~= difference then
+        check.fail("the criterion '%s' gives %.12g and the bound %.12g, which the certificate does not say", method,
+          quantity, bound)
+      end
+      best = math.max(best, bound)
+    end
+    for _, criterion in ipairs(criteria) do
+      if proof.criteria[criterion.name] then
+        enter(criterion.name, criterion.bounds, criterion.evaluate(split))
+      end
+    end
+    if proof.relaxation then
+      enter("PPT relaxation", "linear_entropy", math.max(0, relaxation_bound(proof.relaxation, call, split)))
+    end
+    return best
+  end
+end
+
+--- T ⪰ b† b if b T⁻¹ b† ≤ 1. T is first raised by more than the eigensolver's error.
+---@param proof table
+---@param call Call
+---@return number
+local function coherence_bound(proof, call)
+  local factor = checked_factor(proof, call)
+  local values, vectors = native.eigen(checked_operator(proof.envelope, factor.columns, "envelope"))
+  values = values + 16 * factor.columns * EPSILON * operations.norm(values)
+  check.that(operations.min(values) > 0, "the least eigenvalue of the envelope", "positive", operations.min(values))
+  local excess = operations.max(operations.abs2(factor * vectors) * operations.whole_power(values, -1))
+  return 1 - math.max(1, excess) * operations.sum(values)
+end
+
+--- tr ρ (2i [H, L] - L²), with ρ = F F†.
+---@param proof table
+---@param call Call
+---@return number
+local function fisher_bound(proof, call)
+  local spectrum = call.spectrum
+  local factor = spectrum.eigenvectors * operations.sqrt(construct.diag(spectrum.eigenvalues))
+  local image = checked_operator(proof.logarithmic_derivative, factor.rows, "logarithmic derivative") * factor
+  local overlap = operations.sum((call.settings.hamiltonian * factor):conj():hadamard(image))
+  return -4 * operations.imag(overlap) - operations.norm_squared(image)
+end
+
+-- By a measure's field lower_bound.
+local BOUNDS = { [bounds.geometric_coherence] = coherence_bound, [bounds.fisher_information] = fisher_bound }
+for name in pairs(implications) do
+  BOUNDS[bounds[name]] = entanglement_bound(name)
+end
+
+--- The bound in nats, and what it comes from. A user's certificate has no known form, so their function runs again.
+---@param claim Claim
+---@return number
+---@return string
+local function proven_bound(claim)
+  local call, proof = claim.call, claim.result.certificate
+  local bound_of = BOUNDS[call.measure.lower_bound or false]
+  if bound_of then
+    check.that(type(proof) == "table", "the certificate", "an object", proof)
+    return math.max(0, bound_of(proof, call)), "the certificate proves"
+  elseif not call.measure.lower_bound then
+    check.fail("%s has no proven lower bound", call.measure.name)
+  end
+  local bound, reason = outcome.prove(call, claim.result)
+  return bound or check.fail("the measure gives no bound: %s", reason), "the measure's own function gives"
+end
+
+---@type Check
+function certificate.check(claim)
+  local result = claim.result
+  if result.lower_bound == nil then
+    return nil
+  end
+  local obstacle = claims.rebuild(claim)
+  if obstacle then
+    return "unchecked", obstacle
+  end
+  local bound, source = proven_bound(claim)
+  bound = check.number(bound, "the bound") * outcome.per_nat(claim.call)
+  bound = result.bound == "upper" and math.min(bound, result.value) or bound
+  local claimed = check.number(result.lower_bound, "the lower bound")
+  local allowance = TOLERANCE * ((claim.formula.scale or 0) + math.abs(bound))
+  if math.abs(bound - claimed) <= allowance then
+    return "passed", ("%s %.12g, within %.1e"):format(source, claimed, allowance)
+  end
+  return "failed", ("%s %.15g, but the result says %.15g"):format(source, bound, claimed)
+end
+
+return certificate

@@ -1,0 +1,112 @@
+-- What a saved result claims: rebuilds the call that made it, as far as the result and the user say what that was.
+local channels = require "qroof.channels.channel"
+local check = require "qroof.check"
+local formulas = require "qroof.measure.formula"
+local measures = require "qroof.measure"
+local native = require "qroof.native.matrix"
+local options = require "qroof.measure.options"
+local outcome = require "qroof.measure.outcome"
+local results = require "qroof.files.results"
+local states = require "qroof.state"
+local system = require "qroof.native.system"
+
+local claims = {}
+
+---@class Claim
+---@field result Result
+---@field state Matrix as it was given
+---@field spectrum Spectrum of that state, cleaned as the search cleaned it
+---@field measure Measure?
+---@field given table
+---@field call Call?
+---@field formula Formula?
+
+---@param result Result
+---@param state any
+---@param measure Measure?
+---@param given table
+---@return Claim
+function claims.new(result, state, measure, given)
+  local spectrum = states.spectrum(state, result.repaired ~= nil)
+  return { result = result, state = state, spectrum = spectrum, measure = measure, given = given }
+end
+
+--- A result of q.roof holds fields of its measure among its options.
+---@param measure Measure
+---@param saved table
+---@return Measure
+local function with_quick_fields(measure, saved)
+  local definition = { name = "roof", pure = measure.pure }
+  for name in pairs(measures.quick_fields) do
+    definition[name] = results.is_omitted(saved[name]) and measure[name] or saved[name]
+  end
+  return measures.measure(definition)
+end
+
+--- The option as it was saved, or as the user gives it if it was not.
+---@param claim Claim
+---@param name string
+---@return any value
+---@return boolean known
+local function option_of(claim, name)
+  local saved, given = (claim.result.options or {})[name], claim.given[name]
+  if saved ~= nil and not results.is_omitted(saved) then
+    return saved, true
+  elseif saved and saved.digest and given then
+    local matrix = saved["$omitted"]:find "^channel" and channels.of(given).isometry or given
+    check.that(native.digest(matrix) == saved.digest, "the option " .. name, "the one that was used", given)
+  end
+  return given, given ~= nil or saved == nil
+end
+
+--- The measure's own options and the dims, or nil and the name of an option that is not known.
+---@param claim Claim
+---@param measure Measure
+---@return table?
+---@return string?
+local function options_of(claim, measure)
+  local result, found = claim.result, {}
+  for name in pairs(options.own(measure)) do
+    local value, known = option_of(claim, name)
+    if not known then
+      return nil, name
+    end
+    found[name] = value
+  end
+  for _, name in ipairs(measure.required) do
+    if found[name] == nil then
+      return nil, name
+    end
+  end
+  if not result.options and measure.unit == "nats" then
+    found.base = found.base or outcome.base_of(result.unit)
+  end
+  found.dims = result.options and result.options.dims or result.states[1].dims
+  return found
+end
+
+--- Fills in the claim's call and formula.
+---@param claim Claim
+---@return string? obstacle why they cannot be known
+function claims.rebuild(claim)
+  local result, measure, spectrum = claim.result, claim.measure, claim.spectrum
+  if claim.call then
+    return nil
+  elseif not measure then
+    return ("%s is not a built-in measure; give its Lua file with --measure"):format(check.describe(result.measure))
+  elseif result.measure == "roof" and result.options and result.options.roof then
+    measure = with_quick_fields(measure, result.options)
+  end
+  local found, missing = options_of(claim, measure)
+  if not found then
+    return ("the result does not hold its option %s; give it with --option %s=VALUE"):format(missing, missing)
+  elseif result.constants and not measure.constants or result.inner and not measure.inner then
+    return "the result has constants or inner vectors; let the measure's file return a q.measure that has them too"
+  end
+  local settings = options.resolve(measure, found)
+  claim.formula = formulas.new(measure, settings, spectrum.eigenvectors.dims)
+  spectrum.eigenvectors = spectrum.eigenvectors:with_dims(claim.formula.dims, { #spectrum.eigenvalues })
+  claim.call = { measure = measure, settings = settings, spectrum = spectrum, started = system.seconds() }
+end
+
+return claims

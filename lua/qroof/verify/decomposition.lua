@@ -1,0 +1,68 @@
+-- Whether a result is about the given state, and its terms add up to it.
+local check = require "qroof.check"
+local construct = require "qroof.matrix.construct"
+local native = require "qroof.native.matrix"
+
+local operations = native.operations
+
+local decomposition = {}
+
+-- In the Frobenius norm. A search leaves about a thousandth of this.
+local TOLERANCE = 1e-11
+decomposition.tolerance = TOLERANCE
+
+--- An upper bound on ‖F F† - ρ‖ in the Frobenius norm, which forms no matrix of the size of ρ.
+---@param factor Matrix F
+---@param spectrum Spectrum of ρ
+---@return number
+function decomposition.distance(factor, spectrum)
+  local vectors = spectrum.eigenvectors
+  local inside = vectors:dagger() * factor
+  local outside = factor - vectors * inside
+  local within = operations.norm_squared(operations.gram(inside) - construct.diag(spectrum.eigenvalues))
+  return math.sqrt(within + 2 * operations.norm_squared(outside * inside:dagger())) + operations.norm_squared(outside)
+end
+
+---@param vector any
+---@param length integer
+---@param what string
+function decomposition.require_unit(vector, length, what)
+  if check.plain_matrix(vector, what).rows ~= length or vector.columns ~= 1 then
+    check.that(false, what, ("a ket of %d levels"):format(length), vector)
+  elseif math.abs(vector:norm() - 1) > TOLERANCE then
+    check.fail("%s has the norm %.15g", what, vector:norm())
+  end
+end
+
+---@type Check
+function decomposition.check_state(claim)
+  local result, digest = claim.result, native.digest(claim.state)
+  local moved = claim.spectrum.repaired or 0
+  if result.state_digest and result.state_digest ~= digest then
+    return "failed", ("its digest is %s, but the result is for %s; the elements differ, if only by rounding"):format(
+      digest, result.state_digest)
+  elseif result.repaired and math.abs(check.number(result.repaired, "repaired") - moved) > TOLERANCE * (1 + moved) then
+    return "failed", ("repair moves it by %.12g, but the result says %.12g"):format(moved, result.repaired)
+  elseif result.state_digest then
+    local repair = moved > TOLERANCE and (", and the rest is about its repair, %.3g away"):format(moved) or ""
+    return "passed", "it has the result's digest" .. repair
+  end
+end
+
+---@type Check
+function decomposition.check_terms(claim)
+  local result, levels, rows = claim.result, claim.spectrum.eigenvectors.rows, {}
+  check.that(#result.states > 0, "the number of terms", "positive", 0)
+  for index, ket in ipairs(result.states) do
+    decomposition.require_unit(ket, levels, "term " .. index)
+    rows[index] = native.to_bytes(math.sqrt(check.number(result.weights[index], "weight " .. index, 0)) * ket)
+  end
+  local factor = native.from_bytes(#rows, levels, table.concat(rows)):transpose()
+  local distance = decomposition.distance(factor, claim.spectrum)
+  if distance <= TOLERANCE then
+    return "passed", ("they add up to the state, within %.1e"):format(math.max(distance, 1e-16))
+  end
+  return "failed", ("their sum is %.3g from the state"):format(distance)
+end
+
+return decomposition

@@ -1,0 +1,38 @@
+-- Checks a saved result against a state, without searching.
+local certificate = require "qroof.verify.certificate"
+local claims = require "qroof.verify.claim"
+local decomposition = require "qroof.verify.decomposition"
+local mean = require "qroof.verify.mean"
+
+---@alias Status "passed"|"failed"|"unchecked"
+--- Returns nothing if the result makes no such claim. An error that it raises is a failure.
+---@alias Check fun(claim: Claim): Status?, string?
+
+---@type {subject: string, run: Check}[]
+local CHECKS = {
+  { subject = "state", run = decomposition.check_state },
+  { subject = "terms", run = decomposition.check_terms },
+  { subject = "value", run = mean.check },
+  { subject = "lower bound", run = certificate.check },
+}
+
+---@param result Result
+---@param state any
+---@param measure Measure? nil if its formula is not known
+---@param given table options of the measure that the result does not hold
+---@return Status verdict the worst of the findings
+---@return {subject: string, status: Status, text: string}[] findings
+return function(result, state, measure, given)
+  local claim, verdict, findings = claims.new(result, state, measure, given), "passed", {}
+  for _, check in ipairs(CHECKS) do
+    local ran, status, text = pcall(check.run, claim)
+    if not ran then
+      status, text = "failed", tostring(status):gsub("^qroof/%S+ ", "the result is damaged: ")
+    end
+    if status then
+      findings[#findings + 1] = { subject = check.subject, status = status, text = text }
+      verdict = verdict ~= "failed" and status ~= "passed" and status or verdict
+    end
+  end
+  return verdict, findings
+end

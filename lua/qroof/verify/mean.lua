@@ -1,0 +1,94 @@
+-- Whether a result's value is the measure's mean on its terms.
+local agreement = require "qroof.measure.agreement"
+local check = require "qroof.check"
+local claims = require "qroof.verify.claim"
+local decomposition = require "qroof.verify.decomposition"
+local formulas = require "qroof.measure.formula"
+local outcome = require "qroof.measure.outcome"
+local recording = require "qroof.measure.recording"
+
+local mean = {}
+
+-- Relative to the formula's scale.
+local ROUNDING = 1e-12
+-- A saved ket differs by rounding from the one that the search scored, and a root magnifies that.
+local SHAKES = { 3e-16, 3e-16, 3e-16, 3e-16, 1e-15, 1e-15, 1e-15, 1e-15, 4e-15, 4e-15, 4e-15, 4e-15 }
+
+--- The result's terms, with their kets in the formula's dims.
+---@param result Result
+---@param formula Formula
+---@return table
+local function checked_terms(result, formula)
+  local terms = { states = {}, inner = result.inner, constants = result.constants }
+  for index, ket in ipairs(result.states) do
+    terms.states[index] = ket:with_dims(formula.dims)
+    for place, length in ipairs(formula.inner) do
+      local vectors = result.inner and result.inner[index] or {}
+      decomposition.require_unit(vectors[place], length, ("inner vector %d of term %d"):format(place, index))
+    end
+    if formula.extra then
+      check.integer((result.constants or {})[index], "the constant of term " .. index, 1, #formula.extras)
+    end
+  end
+  return terms
+end
+
+---@param claim Claim
+---@return number mean
+---@return number allowance for rounding
+local function mean_of(claim)
+  local formula, weights = claim.formula, claim.result.weights
+  local terms = checked_terms(claim.result, formula)
+  local trace <close> = recording.new(formula)
+  local sum, allowance = 0, 0
+  for index, weight in ipairs(weights) do
+    local inputs = formulas.term(formula, terms, index)
+    local value = trace:evaluate { inputs }[1]
+    if value ~= value and not formula.assumes_nothing then
+      recording.explain(formula, trace, { inputs })
+      return mean_of(claim)
+    end
+    local rounding = ROUNDING * math.max(formula.scale, math.abs(value))
+    sum = sum + weight * check.number(value, "the formula on term " .. index)
+    allowance = allowance + weight * (rounding + agreement.spread(formula, trace, inputs, value, SHAKES))
+  end
+  if not formula.built_in then
+    agreement.check_terms(formula, trace, terms)
+  end
+  return sum, allowance
+end
+
+--- What may be wrong, other than the result, when its value is not the mean.
+---@param claim Claim
+---@return string
+local function other_cause(claim)
+  if not claim.result.options and next(claim.call.measure.defaults) then
+    return "; this file records no options, so give any that were not the defaults, as in --option cut=2"
+  end
+  return claim.formula.built_in and "; if this is a measure of your own by that name, give it with --measure" or ""
+end
+
+---@type Check
+function mean.check(claim)
+  local obstacle, result = claims.rebuild(claim), claim.result
+  if obstacle then
+    return "unchecked", obstacle
+  end
+  local found = {}
+  found.value, found.gap = mean_of(claim)
+  claim.call.scale = claim.formula.scale
+  outcome.convert(claim.call, found)
+  local allowance = found.gap + ROUNDING * math.abs(found.value)
+  if math.abs(found.value - check.number(result.value, "the value")) > allowance then
+    local text = "the terms give %.15g, but the result says %.15g%s"
+    return "failed", text:format(found.value, result.value, other_cause(claim))
+  elseif found.bound ~= result.bound or found.unit ~= result.unit then
+    local text = "it is a bound on the %s side with the unit %s, but the result says %s and %s"
+    return "failed", text:format(found.bound, found.unit or "1", result.bound, result.unit or "1")
+  elseif allowance == math.huge then
+    return "unchecked", "the measure's finish has no value within rounding of the mean"
+  end
+  return "passed", ("the terms give %s = %.12g, within %.1e"):format(claim.call.measure.name, found.value, allowance)
+end
+
+return mean
