@@ -1,5 +1,5 @@
 // An operation is one record: its name, its shape rule, its value on plain matrices, what it tells the tape and the
-// simplifier, and its two lane kernels.
+// simplifier, its two lane kernels, and its enclosure rule.
 //
 // In exact arithmetic and without smoothing, a tape has the value of the operations that were applied wherever both
 // are defined. It rests on no property of the sample that it was recorded on: an operand that must be real or Hermitian
@@ -16,6 +16,7 @@
 #include "support/machine.h"
 
 typedef struct Operation Operation;
+typedef struct Expansion Expansion;
 typedef struct Node Node;
 typedef struct Tape Tape;
 
@@ -112,6 +113,8 @@ struct Operation {
   size_t (*scratch)(const Step *step); // in vectors
   void (*forward)(const Step *step);
   void (*pullback)(const Step *step); // adds to the operands' adjoints
+
+  void (*enclose)(const Expansion *step); // a rule of enclosure/rules.h; NULL if proofs must refuse the operation
 };
 
 // The records of one file in operations/.

@@ -141,18 +141,21 @@ static void choice_pullback(const Step *step) {
 
 static const Operation operations[] = {
     {"add", "add", BINARY, .keeps_matrix = true, .element = add_element, .traits = traits_of_commutative,
-     .forward = add_forward, .pullback = add_pullback},
+     .forward = add_forward, .pullback = add_pullback, .enclose = enclose_add},
     {"subtract", "subtract", BINARY, .keeps_matrix = true, .element = subtract_element,
      .traits = traits_shared_but_sign, .factor = factor_of_subtract, .forward = subtract_forward,
-     .pullback = subtract_pullback},
+     .pullback = subtract_pullback, .enclose = enclose_subtract},
     {"multiply", "multiply", .arity = 2, .shape = multiply_rule, .keeps_matrix = true, .element = multiply_element,
      .scale = scale_of_product, .traits = traits_of_commutative, .simplify = simplify_multiply,
-     .factor = factor_of_multiply, .forward = multiply_forward, .pullback = multiply_pullback},
+     .factor = factor_of_multiply, .forward = multiply_forward, .pullback = multiply_pullback,
+     .enclose = enclose_multiply},
     {"divide", "divide", BINARY, .keeps_matrix = true, .element = scalar_divide, .scale = scale_of_quotient,
      .scratch = scratch_pair_per_element, .traits = traits_shared, .factor = factor_of_divide,
-     .forward = divide_forward, .pullback = divide_pullback},
-    {"larger", "q.max", CHOICE, .element = larger_element, .traits = traits_shared, .forward = larger_forward},
-    {"smaller", "q.min", CHOICE, .element = smaller_element, .traits = traits_shared, .forward = smaller_forward},
+     .forward = divide_forward, .pullback = divide_pullback, .enclose = enclose_divide},
+    {"larger", "q.max", CHOICE, .element = larger_element, .traits = traits_shared, .forward = larger_forward,
+     .enclose = enclose_larger},
+    {"smaller", "q.min", CHOICE, .element = smaller_element, .traits = traits_shared, .forward = smaller_forward,
+     .enclose = enclose_smaller},
 };
 
 EXPORT_FAMILY(arithmetic_family);

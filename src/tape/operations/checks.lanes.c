@@ -68,12 +68,12 @@ static void hermitian_pullback(const Step *step) {
 
 static const Operation operations[] = {
     {"require_real", "a value that must be real", "is complex; take q.real(z), q.abs(z) or q.abs2(z)", REAL_CHECK,
-     .forward = require_real_forward},
+     .forward = require_real_forward, .enclose = enclose_real},
     {"assume_real", "a root or logarithm of a value that is not known to be real", REAL_CHECK,
-     .forward = assume_real_forward},
+     .forward = assume_real_forward, .enclose = enclose_assumed_real},
     {"require_hermitian", "a matrix that must be Hermitian",
      "is not; use :singular_values(), or take (m + m:dagger()) / 2", .arity = 1, .traits = traits_hermitian,
-     .forward = hermitian_forward, .pullback = hermitian_pullback},
+     .forward = hermitian_forward, .pullback = hermitian_pullback, .enclose = enclose_hermitian_part},
 };
 
 EXPORT_FAMILY(check_family);

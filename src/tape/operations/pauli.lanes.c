@@ -128,7 +128,7 @@ static void pauli_pullback(const Step *step) {
 static const Operation operations[] = {
     {"pauli_spectrum", ":pauli_spectrum()", .arity = 1, .domain = TAKES_COMPLEX, .range = GIVES_REAL,
      .shape = pauli_rule, .plain = pauli_plain, .scale = scale_of_product, .prepare = pauli_prepare,
-     .scratch = pauli_scratch, .forward = pauli_forward, .pullback = pauli_pullback},
+     .scratch = pauli_scratch, .forward = pauli_forward, .pullback = pauli_pullback, .enclose = enclose_pauli_spectrum},
 };
 
 EXPORT_FAMILY(pauli_family);

@@ -140,12 +140,12 @@ static void constant_product_pullback(const Step *step) {
 static const Operation operations[] = {
     {"product", "multiply", .arity = 2, .domain = TAKES_ALIKE, .keeps_matrix = true, .shape = product_rule,
      .plain = product_plain, .scale = scale_of_product, .traits = traits_of_product, .simplify = simplify_product,
-     .multiplies = true, .forward = product_forward, .pullback = product_pullback},
+     .multiplies = true, .forward = product_forward, .pullback = product_pullback, .enclose = enclose_product},
     {"gram", ":projector()", .arity = 1, .domain = TAKES_COMPLEX, .keeps_matrix = true, .shape = gram_rule,
      .plain = gram_plain, .scale = scale_of_product, .scratch = scratch_pair_per_element, .traits = traits_hermitian,
-     .forward = gram_forward, .pullback = gram_pullback},
+     .forward = gram_forward, .pullback = gram_pullback, .enclose = enclose_gram},
     {"constant_product", "multiply", .arity = 1, .traits = traits_of_product, .multiplies = true,
-     .forward = constant_product_forward, .pullback = constant_product_pullback},
+     .forward = constant_product_forward, .pullback = constant_product_pullback, .enclose = enclose_constant_product},
 };
 
 EXPORT_FAMILY(product_family);

@@ -157,16 +157,19 @@ static void extreme_pullback(const Step *step) {
 
 static const Operation operations[] = {
     {"sum", ":sum()", REDUCTION, .plain = sum_plain, .traits = traits_of_sum, .simplify = simplify_sum,
-     .forward = sum_forward, .pullback = sum_pullback},
+     .forward = sum_forward, .pullback = sum_pullback, .enclose = enclose_sum},
     {"norm_squared", ":purity()", REDUCTION, .range = GIVES_REAL, .plain = norm_squared_plain,
      .scale = scale_of_product, .traits = traits_nonnegative_if_real, .forward = norm_squared_forward,
-     .pullback = norm_squared_pullback},
+     .pullback = norm_squared_pullback, .enclose = enclose_norm_squared},
     {"norm", ":norm()", REDUCTION, .range = GIVES_REAL, .kink_degree = 1, .plain = norm_plain,
      .traits = traits_nonnegative_if_real, .squared = "norm_squared", .forward = norm_forward,
-     .pullback = norm_pullback},
-    {"power_sum", "a sum of powers", .arity = 1, .forward = power_sum_forward, .pullback = power_sum_pullback},
-    {"max", ":max()", EXTREME, .plain = max_plain, .traits = traits_shared, .forward = max_forward},
-    {"min", ":min()", EXTREME, .plain = min_plain, .traits = traits_shared, .forward = min_forward},
+     .pullback = norm_pullback, .enclose = enclose_norm},
+    {"power_sum", "a sum of powers", .arity = 1, .forward = power_sum_forward, .pullback = power_sum_pullback,
+     .enclose = enclose_power_sum},
+    {"max", ":max()", EXTREME, .plain = max_plain, .traits = traits_shared, .forward = max_forward,
+     .enclose = enclose_max},
+    {"min", ":min()", EXTREME, .plain = min_plain, .traits = traits_shared, .forward = min_forward,
+     .enclose = enclose_min},
 };
 
 EXPORT_FAMILY(reduction_family);

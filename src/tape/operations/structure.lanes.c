@@ -78,9 +78,9 @@ static void join_pullback(const Step *step) {
 static const Operation operations[] = {
     {"view", "a view", .arity = 1, .parameter = VIEW_PARAMETER, .keeps_matrix = true, .shape = view_rule,
      .plain = view_plain, .scale = view_scale, .prepare = view_prepare, .traits = traits_of_view,
-     .simplify = simplify_view, .forward = view_forward, .pullback = view_pullback},
+     .simplify = simplify_view, .forward = view_forward, .pullback = view_pullback, .enclose = enclose_view},
     {"join", "join", .arity = 2, .keeps_matrix = true, .shape = join_rule, .plain = join_plain, .traits = traits_shared,
-     .forward = join_forward, .pullback = join_pullback},
+     .forward = join_forward, .pullback = join_pullback, .enclose = enclose_join},
 };
 
 EXPORT_FAMILY(structure_family);
