@@ -52,6 +52,26 @@ describe("no check is needed that this is Hermitian:", function()
   hermitian("a tensor product", function(v) return q.kron(v:reduce { 1 }, v:reduce { 2 }):permute { 2, 1 } end)
 end)
 
+describe("a value is known to be nonnegative, so that |√x|² is x,", function()
+  local function is_known(build)
+    local trace <close> = tapes.new()
+    trace:finish(q.abs2(q.sqrt(build(q.abs2(trace:input(q.matrix { { 3, q.i }, { 1, 2 } }))))):max())
+    return not has_step(trace, "sqrt")
+  end
+
+  it("after sums, products and views of such values", function()
+    assert.is_true(is_known(function(m) return (m * m + 1):trace() / m:sum() end))
+  end)
+
+  it("but not after a step that may change its sign", function()
+    assert.is_false(is_known(function(m) return m - 0.5 end))
+    assert.is_false(is_known(function(m) return m + -0.5 end))
+    assert.is_false(is_known(function(m) return m:det() end))
+    assert.is_false(is_known(function(m) return (m ^ -1):trace() end))
+    assert.is_false(is_known(function(m) return q.log(m + 1) end))
+  end)
+end)
+
 describe("a trait", function()
   -- Random formulas, built of the steps that the rules know and of near misses.
   local steps = {

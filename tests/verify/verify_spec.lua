@@ -191,6 +191,8 @@ describe("qroof verify", function()
     expect("true.json @three.csv", 1, "FAILED      terms")
     space:write("edited.json", (space:read("true.json"):gsub('"value": 0%.', '"value": 0.0')))
     expect("edited.json rho.npy", 1, "ok          terms", "FAILED      value")
+    space:write("renamed.json", (space:read("true.json"):gsub("qroof result", "result")))
+    expect("renamed.json rho.npy", 1, "the saved result is damaged")
   end)
 
   it("checks a user's measure as far as it is given", function()

@@ -27,7 +27,9 @@ end
 ---@param text string
 ---@return boolean
 function results.is_stored_result(text)
-  return text:find("^%s*{") ~= nil and text:find('"format"%s*:%s*"' .. FORMAT .. '"') ~= nil
+  -- The second sign is for a file whose first is damaged, which would otherwise be read as named arrays.
+  return text:find("^%s*{") ~= nil
+    and (text:find('"format"%s*:%s*"' .. FORMAT .. '"') or text:find('{%s*"%$matrix"%s*:')) ~= nil
 end
 
 --- One row √weight · ket for each term, so that the rows' projectors sum to the state.
@@ -228,7 +230,7 @@ end
 function results.read(text)
   local stored = json.decode(text)
   if stored.format ~= FORMAT or math.type(stored.format_version) ~= "integer" then
-    damaged("it has no format version")
+    damaged(("its format is not '%s' with a whole format_version"):format(FORMAT))
   elseif stored.format_version ~= VERSION then
     fault.raise("the result has format version %d, but this qroof reads version %d", stored.format_version, VERSION)
   end
