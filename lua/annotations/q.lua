@@ -62,8 +62,8 @@
 ---@field thermal fun(hamiltonian: Matrix, beta: number): Matrix
 ---@field random fun(dims: Space, options?: {rank: integer?, seed: integer?}): Matrix
 ---@field random_ket fun(dims: Space, options?: {seed: integer?}): Matrix
----@field mixture fun(weights: number[], states: Matrix[]): Matrix
----@field with_white_noise fun(state: Matrix, noise: number): Matrix
+---@field mixture fun(weights: number[], states: Matrix[], options?: {repair: boolean?}): Matrix
+---@field with_white_noise fun(state: Matrix, noise: number, options?: {repair: boolean?}): Matrix
 
 ---@class Channels
 ---@field from_kraus fun(operators: Matrix[]): Channel
@@ -76,9 +76,9 @@
 ---@field tensor fun(...: Channel): Channel
 
 ---@class Exact
----@field concurrence fun(state: Matrix): number
----@field entanglement_of_formation fun(state: Matrix, options?: {base: number?}): number
----@field fisher_information fun(state: Matrix, options: {hamiltonian: Matrix}): number
+---@field concurrence fun(state: Matrix, options?: {repair: boolean?}): number
+---@field entanglement_of_formation fun(state: Matrix, options?: {base: number?, repair: boolean?}): number
+---@field fisher_information fun(state: Matrix, options: {hamiltonian: Matrix, repair: boolean?}): number
 ---@field werner fun(d: integer, alpha: number, options?: {base: number?}): table<string, number>
 ---@field isotropic fun(d: integer, parameter: table, options?: {base: number?}): table<string, number>
 ---@field noisy_coherent fun(d: integer, p: number, options?: {base: number?}): table<string, number>
@@ -116,10 +116,11 @@
 ---@field gates table<string, Matrix|function>
 ---@field pauli_string fun(letters: string): Matrix
 ---@field collective_spin fun(count: integer, axis: "x"|"y"|"z"): Matrix
----@field fidelity fun(a: Matrix, b: Matrix): Value
----@field trace_distance fun(a: Matrix, b: Matrix): Value
+---@field fidelity fun(a: Matrix, b: Matrix, options?: {repair: boolean?}): Value
+---@field trace_distance fun(a: Matrix, b: Matrix, options?: {repair: boolean?}): Value
 ---@field is_ppt fun(state: Matrix, options?: table): boolean, number
----@field load fun(path: string, options?: {variable: string?}): Matrix|Matrix[]|Result
+---@field nearest_state fun(m: Matrix): Matrix
+---@field load fun(path: string, options?: {variable: string?}): Matrix|Matrix[]|Result|SweepTable
 ---@field save fun(path: string, value: any, options?: {variable: string?})
 ---@field sweep fun(parameters: table, compute: function, options?: table): SweepTable
 ---@field linspace fun(first: number, last: number, count: integer): number[]

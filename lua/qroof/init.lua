@@ -11,7 +11,7 @@ local FIELDS = {
   ["qroof.measure.gradient"] = "check_gradient",
   ["qroof.capacity"] = "holevo_capacity",
   ["qroof.tools"] = "matrix_exp matrix_log matrix_sqrt random_unitary gates pauli_string collective_spin "
-    .. "fidelity trace_distance is_ppt",
+    .. "fidelity trace_distance is_ppt nearest_state",
   ["qroof.files"] = "load save",
   ["qroof.sweep"] = "sweep linspace logspace",
   ["qroof.plot"] = "plot",

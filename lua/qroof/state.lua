@@ -17,7 +17,7 @@ local EXTREME = 2.0 ^ 300
 ---@field eigenvalues number[] positive, largest first, with a sum of one
 ---@field eigenvectors Matrix as columns, with the state's dims on its rows
 ---@field dropped number the weight of the eigenvalues that were cut as rounding noise
----@field repaired number? how far `repair` moved the state
+---@field repaired number? how far `repair`, or cleaning with a warning, moved the state
 
 --- The density matrix of a spectrum.
 ---@param spectrum Spectrum
@@ -30,8 +30,9 @@ end
 
 --- The squares of very large or very small amplitudes would overflow or vanish, so those are scaled first.
 ---@param ket Matrix
+---@param is_expected boolean? that it is not normalised
 ---@return Spectrum
-local function of_ket(ket)
+local function of_ket(ket, is_expected)
   local scale, norm = 1, ket:norm()
   while not (norm > 1 / EXTREME and norm < EXTREME) and scale > 1 / EXTREME ^ 3 and scale < EXTREME ^ 3 do
     local factor = norm < 1 and EXTREME or 1 / EXTREME
@@ -40,7 +41,7 @@ local function of_ket(ket)
   end
   if norm == 0 then
     check.fail "the state is a ket of zeros"
-  elseif math.abs((norm / scale) ^ 2 - 1) > SILENT then
+  elseif not is_expected and math.abs((norm / scale) ^ 2 - 1) > SILENT then
     check.warn("the ket has norm %.7g, and was normalised", norm / scale)
   end
   return { eigenvalues = { 1.0 }, eigenvectors = ket / norm, dropped = 0 }
@@ -75,7 +76,8 @@ end
 
 ---@class Defect
 ---@field size number
----@field text string
+---@field format string
+---@field shown number the number in that text
 
 --- The defects that are larger than `size`, in words.
 ---@param defects Defect[]
@@ -84,7 +86,7 @@ end
 local function above(defects, size)
   local texts = {}
   for _, defect in ipairs(defects) do
-    texts[#texts + 1] = defect.size > size and defect.text or nil
+    texts[#texts + 1] = defect.size > size and defect.format:format(defect.shown) or nil
   end
   return texts[1] and table.concat(texts, ", and ")
 end
@@ -93,7 +95,8 @@ end
 local function refuse_large(defects)
   local large = above(defects, WARNED)
   if large then
-    check.fail("the matrix is not a state: %s; the option repair (--repair) takes the nearest state", large)
+    check.fail("the matrix is not a state: %s; the option repair (--repair) takes the nearest state, and "
+      .. "q.nearest_state returns it", large)
   end
 end
 
@@ -114,45 +117,65 @@ end
 ---@param matrix Matrix
 ---@param repair boolean?
 ---@return Spectrum
+---@return boolean is_repaired
 local function of_matrix(matrix, repair)
   local asymmetry, trace = native.hermitian_defect(matrix), native.operations.real(matrix:trace())
   local defects = {
-    { size = asymmetry, text = ("it is not Hermitian, by %.3g"):format(asymmetry) },
-    { size = math.abs(trace - 1), text = ("its trace is %.7g"):format(trace) },
+    { size = asymmetry, format = "it is not Hermitian, by %.3g", shown = asymmetry },
+    { size = math.abs(trace - 1), format = "its trace is %.7g", shown = trace },
   }
   if not repair and trace > 0 then
     refuse_large(defects)
   end
   local values, vectors = scaled_spectrum(matrix, trace)
-  defects[3] = { size = -values[#values], text = ("it has the negative eigenvalue %.3g"):format(values[#values]) }
-  if not repair and above(defects, SILENT) then
+  defects[3] = { size = -values[#values], format = "it has the negative eigenvalue %.3g", shown = values[#values] }
+  local flaws = not repair and above(defects, SILENT)
+  if flaws then
     refuse_large(defects)
-    check.warn("the matrix is not quite a state: %s; the nearest state is used", above(defects, SILENT))
+    check.warn("the matrix is not quite a state: %s; the nearest state is used", flaws)
   end
   local kept, dropped = nearest_probabilities(values)
   if #kept < #values then
     vectors = native.operations.view(vectors, axes.of(vectors.row_dims, #values), axes.whole(#kept, 1))
   end
-  return { eigenvalues = kept, eigenvectors = vectors, dropped = dropped }
+  return { eigenvalues = kept, eigenvectors = vectors, dropped = dropped }, repair or flaws ~= nil
+end
+
+---@param value any
+---@return Matrix matrix a square matrix, or a ket
+local function checked_shape(value)
+  if type(value) == "table" and native.is_matrix(value[1]) then
+    check.fail("the state must be one matrix, but got a list of %d, as an array with three axes gives", #value)
+  end
+  check.plain_matrix(value, "the state")
+  if value.columns == 1 or value.rows == 1 then
+    return value.columns == 1 and value or value:transpose()
+  elseif value.rows ~= value.columns then
+    check.fail("the matrix is not a state: it is %dx%d, and neither square nor a ket", value.rows, value.columns)
+  end
+  return value
+end
+
+--- The state that `repair` would use: a density matrix, or for a ket the normalised ket.
+---@param value any
+---@return Matrix
+function state.nearest(value)
+  value = checked_shape(value)
+  return value.columns == 1 and of_ket(value, true).eigenvectors or state.density((of_matrix(value, true)))
 end
 
 ---@param value any a density matrix, a ket or a bra-shaped list of amplitudes
 ---@param repair boolean?
 ---@return Spectrum
 function state.spectrum(value, repair)
-  if type(value) == "table" and native.is_matrix(value[1]) then
-    check.fail("the state must be one matrix, but got a list of %d, as an array with three axes gives", #value)
+  value = checked_shape(value)
+  if value.columns == 1 then
+    return of_ket(value)
   end
-  check.plain_matrix(value, "the state")
-  if value.columns == 1 or value.rows == 1 then
-    return of_ket(value.columns == 1 and value or value:transpose())
-  elseif value.rows ~= value.columns then
-    check.fail("the matrix is not a state: it is %dx%d, and neither square nor a ket", value.rows, value.columns)
-  end
-  local spectrum = of_matrix(value, repair)
-  if repair then
+  local spectrum, is_repaired = of_matrix(value, repair)
+  if is_repaired then
     spectrum.repaired = (state.density(spectrum) - value):norm()
-    if spectrum.repaired > SILENT then
+    if repair and spectrum.repaired > SILENT then
       check.warn("repair moved the state by %.3g in the Frobenius norm", spectrum.repaired)
     end
   end

@@ -3,25 +3,24 @@ local arguments = require "qroof.states.arguments"
 local check = require "qroof.check"
 local dims = require "qroof.matrix.dims"
 local q = require "qroof"
-local state = require "qroof.state"
 local symmetric = require "qroof.exact.symmetric"
 
 local exact = {}
 
----@param options table?
----@param owner string
+---@param base any
 ---@return number
-local function per_nat(options, owner)
-  local base = check.options(options, { "base" }, owner).base
+local function per_nat(base)
   return base == nil and 1 or 1 / math.log(check.that(check.number(base, "base") > 1, "base", "greater than 1", base))
 end
 
 --- Wootters' formula. His λ are the singular values of Aᵀ (Y ⊗ Y) A for any A with A A† = ρ, which takes no root of
 --- a small eigenvalue.
 ---@param rho Matrix
+---@param options {repair: boolean?}?
 ---@return number
-function exact.concurrence(rho)
-  local factor = arguments.factor(check.plain_matrix(rho, "the state"))
+function exact.concurrence(rho, options)
+  local repair = arguments.repair(options, "q.exact.concurrence")
+  local factor = arguments.factor(check.plain_matrix(rho, "the state"), repair)
   local text = dims.text(factor.dims)
   if text ~= "{4}" and text ~= "{2, 2}" then
     check.fail("Wootters' formula needs two qubits, but the state has dims %s", text)
@@ -35,20 +34,21 @@ function exact.concurrence(rho)
 end
 
 ---@param rho Matrix
----@param options {base: number?}?
+---@param options {base: number?, repair: boolean?}?
 ---@return number
 function exact.entanglement_of_formation(rho, options)
-  local nats = symmetric.of_concurrence(exact.concurrence(rho)).entanglement_of_formation
-  return nats * per_nat(options, "q.exact.entanglement_of_formation")
+  options = check.options(options, { "base", "repair" }, "q.exact.entanglement_of_formation")
+  local concurrence = exact.concurrence(rho, { repair = options.repair })
+  return symmetric.of_concurrence(concurrence).entanglement_of_formation * per_nat(options.base)
 end
 
 --- 2 Σ (λ_i - λ_j)² / (λ_i + λ_j) |H_ij|². Pairs with one index outside the support are summed by projecting it out.
 ---@param rho Matrix
----@param options {hamiltonian: Matrix}
+---@param options {hamiltonian: Matrix, repair: boolean?}
 ---@return number
 function exact.fisher_information(rho, options)
-  options = check.options(options, { "hamiltonian" }, "q.exact.fisher_information")
-  local spectrum = state.spectrum(rho)
+  options = check.options(options, { "hamiltonian", "repair" }, "q.exact.fisher_information")
+  local spectrum = arguments.spectrum(rho, options.repair)
   local values, vectors = spectrum.eigenvalues, spectrum.eigenvectors
   local moved = arguments.hermitian(options.hamiltonian, "hamiltonian", vectors.rows) * vectors
   local inside = vectors:dagger() * moved
@@ -78,7 +78,7 @@ end
 ---@param options table?
 ---@return table<string, number>
 local function by_measure(owner, values, options)
-  local scale = per_nat(options, owner)
+  local scale = per_nat(check.options(options, { "base" }, owner).base)
   for name, value in pairs(values) do
     values[name] = name:find "_of_formation$" and value * scale or value
   end

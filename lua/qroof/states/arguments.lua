@@ -1,6 +1,7 @@
 -- What the builders of states, channels and operators share: checked spaces, parameters and states.
 local axes = require "qroof.matrix.axes"
 local check = require "qroof.check"
+local defaults = require "qroof.defaults"
 local dims = require "qroof.matrix.dims"
 local native = require "qroof.native.matrix"
 local q = require "qroof"
@@ -95,36 +96,50 @@ end
 ---@param seed any
 ---@return integer
 function arguments.seed(seed)
-  return check.integer(seed == nil and require("qroof.defaults").seed or seed, "seed")
+  defaults.seed_was_drawn = defaults.seed_was_drawn or seed == nil
+  return check.integer(seed == nil and defaults.seed or seed, "seed")
+end
+
+--- Checks the options of a function whose only one is `repair`. What is no table is passed over, so that the function
+--- can be swept as it is, and get a seed there.
+---@param options any
+---@param owner string
+---@return any repair
+function arguments.repair(options, owner)
+  return check.options(type(options) == "table" and options or nil, { "repair" }, owner).repair
 end
 
 ---@param value any
+---@param repair any
 ---@return Spectrum
-local function spectrum_of(value)
+function arguments.spectrum(value, repair)
   check.that(#check.plain_matrix(value, "the state") > 1, "the state", "of two or more levels", value)
-  return state.spectrum(value)
+  check.that(repair == nil or type(repair) == "boolean", "repair", "true or false", repair)
+  return state.spectrum(value, repair)
 end
 
 --- A matrix A with A A† = ρ, and as many columns as the state's rank. A plain state is checked as a measure's is.
 ---@param value any a ket or a density matrix
+---@param repair boolean?
 ---@return Matrix
-function arguments.factor(value)
+function arguments.factor(value, repair)
   if native.is_traced(value) then
     return value.columns == 1 and value or value ^ 0.5
   end
-  local spectrum = spectrum_of(value)
+  local spectrum = arguments.spectrum(value, repair)
   local roots = q.sqrt(q.ket(spectrum.eigenvalues))
   return spectrum.eigenvectors * (native.is_matrix(roots) and q.diag(roots) or roots)
 end
 
 ---@param value any a ket or a density matrix
+---@param repair boolean?
 ---@return Matrix
-function arguments.density(value)
+function arguments.density(value, repair)
   if native.is_traced(value) then
     return value.columns == 1 and value:projector() or value
   end
   -- A matrix that needed no cleaning keeps its own elements, exact zeros among them.
-  local cleaned = state.density(spectrum_of(value))
+  local cleaned = state.density(arguments.spectrum(value, repair))
   return value.rows == value.columns and (cleaned - value):norm() < ROUNDING / 100 and value or cleaned
 end
 

@@ -9,8 +9,9 @@ local WEIGHT_SLACK = 1e-6
 
 ---@param weights number[]
 ---@param states Matrix[] kets or density matrices
+---@param options {repair: boolean?}?
 ---@return Matrix
-function mixtures.mixture(weights, states)
+function mixtures.mixture(weights, states, options)
   check.that(type(weights) == "table" and #weights > 0, "the weights", "a list of probabilities", weights)
   check.that(type(states) == "table", "the states", "a list of kets or density matrices", states)
   if #weights ~= #states then
@@ -19,7 +20,7 @@ function mixtures.mixture(weights, states)
   local sum, total = nil, 0
   for index = 1, #states do
     local weight = arguments.within(weights[index], "weight " .. index, 0, 1)
-    local term = weight * arguments.density(states[index])
+    local term = weight * arguments.density(states[index], arguments.repair(options, "q.states.mixture"))
     if sum and sum.rows ~= term.rows then
       check.fail("state %d of the mixture has %d levels, but state 1 has %d", index, term.rows, sum.rows)
     end
@@ -33,9 +34,10 @@ end
 
 ---@param state Matrix
 ---@param noise number the weight of the maximally mixed state
+---@param options {repair: boolean?}?
 ---@return Matrix
-function mixtures.with_white_noise(state, noise)
-  local rho = arguments.density(state)
+function mixtures.with_white_noise(state, noise, options)
+  local rho = arguments.density(state, arguments.repair(options, "q.states.with_white_noise"))
   noise = arguments.within(noise, "the noise", 0, 1)
   return (1 - noise) * rho + noise * families.maximally_mixed(rho.dims)
 end

@@ -1,9 +1,10 @@
--- How close two states are, and the partial-transpose test.
+-- How close two states are, the nearest state, and the partial-transpose test.
 local arguments = require "qroof.states.arguments"
 local check = require "qroof.check"
 local dims = require "qroof.matrix.dims"
 local native = require "qroof.native.matrix"
 local q = require "qroof"
+local states = require "qroof.state"
 
 local comparisons = {}
 
@@ -31,9 +32,11 @@ end
 --- ‖√ρ √σ‖₁², from factors of the states: their ranks are cut, so no root is taken of rounding noise.
 ---@param rho Matrix
 ---@param sigma Matrix
+---@param options {repair: boolean?}?
 ---@return Matrix|number
-function comparisons.fidelity(rho, sigma)
-  local a, b = of_one_size(arguments.factor(rho), arguments.factor(sigma), "q.fidelity")
+function comparisons.fidelity(rho, sigma, options)
+  local repair = arguments.repair(options, "q.fidelity")
+  local a, b = of_one_size(arguments.factor(rho, repair), arguments.factor(sigma, repair), "q.fidelity")
   local overlaps = a:dagger() * b
   if a.columns == 1 or b.columns == 1 then
     return at_most_one(native.operations.norm_squared(overlaps))
@@ -43,23 +46,27 @@ end
 
 ---@param rho Matrix
 ---@param sigma Matrix
+---@param options {repair: boolean?}?
 ---@return Matrix|number
-function comparisons.trace_distance(rho, sigma)
-  local a, b = of_one_size(arguments.density(rho), arguments.density(sigma), "q.trace_distance")
+function comparisons.trace_distance(rho, sigma, options)
+  local repair = arguments.repair(options, "q.trace_distance")
+  local a, b = of_one_size(arguments.density(rho, repair), arguments.density(sigma, repair), "q.trace_distance")
   local difference = a - b
   return at_most_one(q.abs((difference + difference:dagger()):eigenvalues()):sum() / 4)
 end
 
 ---@param state Matrix
----@param options {cut: integer[]?, dims: integer[]?, tolerance: number?}?
+---@param options {cut: integer[]?, dims: integer[]?, tolerance: number?, repair: boolean?}?
 ---@return boolean positive
 ---@return number least the least eigenvalue of the partial transpose
 function comparisons.is_ppt(state, options)
-  options = check.options(options, { "cut", "dims", "tolerance" }, "q.is_ppt")
-  local rho = arguments.density(check.plain_matrix(state, "the state"))
+  options = check.options(options, { "cut", "dims", "tolerance", "repair" }, "q.is_ppt")
+  local rho = arguments.density(check.plain_matrix(state, "the state"), options.repair)
   local side, _, levels = dims.bipartition(options.cut, options.dims and dims.check(options.dims, rho.rows) or rho.dims)
   local least = rho:with_dims(levels):partial_transpose(side):eigenvalues():min()
   return least >= -check.number(options.tolerance or PPT_TOLERANCE, "tolerance", 0), least
 end
+
+comparisons.nearest_state = states.nearest
 
 return comparisons
