@@ -31,7 +31,7 @@ FLAGS_avx2 = -mavx2 -mfma
 FLAGS_avx512 = -mavx512f -mavx512dq -mavx512vl -mfma -mprefer-vector-width=512
 
 SOURCES := $(sort $(shell find src -name '*.c'))
-PROGRAM_SOURCES := $(filter src/host/main.c src/host/terminal.c,$(SOURCES))
+PROGRAM_SOURCES := $(filter src/host/main.c src/host/terminal.c src/host/paste.c,$(SOURCES))
 LANE_SOURCES := $(filter %.lanes.c,$(SOURCES))
 PLAIN_SOURCES := $(filter-out $(PROGRAM_SOURCES) $(LANE_SOURCES),$(SOURCES))
 EMBEDDED := $(sort $(shell find lua/qroof -name '*.lua') $(wildcard docs/reference/*.md src/bind/modules/*.c))

@@ -1,6 +1,7 @@
 -- Argument checks, and messages that name the user's own file and line.
 local errors = require "qroof.native.errors"
 local native = require "qroof.native.matrix"
+local warnings = require "qroof.warnings"
 
 local check = {}
 
@@ -14,7 +15,7 @@ end
 ---@param format string
 ---@param ... any
 function check.warn(format, ...)
-  io.stderr:write("qroof: warning: ", errors.user_place(), format:format(...), "\n")
+  warnings.add(errors.user_place(), format:format(...))
 end
 
 --- A value as a message should show it.
@@ -24,7 +25,9 @@ function check.describe(value)
   if native.is_matrix(value) then
     return ("a %s%dx%d matrix"):format(native.is_traced(value) and "traced " or "", value.rows, value.columns)
   elseif type(value) == "string" then
-    return ("'%s'"):format(value:sub(1, 60))
+    local is_nested_list = value:sub(1, 2000):find "^[^][]*%]%s*,%s*%["
+    return ("'%s'%s"):format(value:sub(1, 60),
+      is_nested_list and "; [[ ]] makes a string, and lists are written in braces, as in { {1, 0}, {0, 1} }" or "")
   elseif type(value) == "number" or type(value) == "boolean" or value == nil then
     return tostring(value)
   end
@@ -62,12 +65,26 @@ function check.names(map)
   return names
 end
 
+-- Names from NumPy and QuTiP, each with a name of ours that must be known beside it, and what to write if not that.
+local FOREIGN_NAMES = {
+  T = { "transpose", "m:transpose()" }, H = { "dagger", "m:dagger()" }, dag = { "dagger", "m:dagger()" },
+  shape = { "transpose", "m.rows and m.columns, or m.dims for the subsystems" }, size = { "transpose", "#m" },
+  dot = { "transpose", "a * b" }, tr = { "trace", "m:trace()" }, ptrace = { "reduce", "m:reduce { 1 }" },
+  eig = { "eigenvalues" }, eigh = { "eigenvalues" }, eigvals = { "eigenvalues" }, eigvalsh = { "eigenvalues" },
+  svd = { "singular_values" }, array = { "matrix" }, Qobj = { "matrix" }, tensor = { "kron" }, identity = { "eye" },
+  qeye = { "eye" }, expm = { "matrix_exp" }, logm = { "matrix_log" }, sqrtm = { "matrix_sqrt" },
+}
+
 --- "; did you mean 'x'?" for the nearest known name, or a list of them all if none is near.
 ---@param name any
 ---@param known table a list of names, or a table with them as keys
 ---@return string
 function check.suggestion(name, known)
   local names = rawlen(known) > 0 and known or check.names(known)
+  local foreign = FOREIGN_NAMES[name]
+  if foreign and (" " .. table.concat(names, " ") .. " "):find(" " .. foreign[1] .. " ", 1, true) then
+    return foreign[2] and "; write " .. foreign[2] or ("; did you mean '%s'?"):format(foreign[1])
+  end
   local wanted = tostring(name):sub(1, 100):lower()
   local nearest, least = nil, math.max(2, #wanted // 3) + 0.5
   for _, candidate in ipairs(names) do

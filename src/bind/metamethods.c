@@ -39,13 +39,21 @@ static int get(lua_State *L) {
 // An index out of range is an error, except that ipairs must find nil after the last element.
 static int index_by_number(lua_State *L, const Value *value) {
   const int size = (int)matrix_size(&value->matrix);
+  const Shape *shape = &value->matrix.shape;
   lua_Debug caller;
-  if (lua_tointeger(L, 2) == size + 1 && lua_getstack(L, 1, &caller) && lua_getinfo(L, "S", &caller) &&
-      *caller.what == 'C')
+  const bool has_caller = lua_getstack(L, 1, &caller) && lua_getinfo(L, "S", &caller);
+  const bool from_c = has_caller && *caller.what == 'C';
+  if (lua_tointeger(L, 2) == size + 1 && from_c)
     return 0;
-  if (shape_is_bare_scalar(&value->matrix.shape) && lua_tointeger(L, 2) > 1)
+  const bool is_second_index = value->is_element && has_caller && !from_c && !is_library_frame(&caller);
+  if (is_second_index || (shape_is_bare_scalar(shape) && lua_tointeger(L, 2) > 1))
     raise_error(L, "a scalar has only one element; for an element of a matrix write m:get(i, j), not m[i][j]");
-  return push_element(L, value, check_integer(L, 2, "the index", 1, size) - 1);
+  const bool is_matrix = shape->rows > 1 && shape->columns > 1;
+  push_element(L, value, check_integer(L, 2, "the index", 1, size) - 1);
+  Value *element = test_value(L, -1);
+  if (element)
+    element->is_element = is_matrix;
+  return 1;
 }
 
 static int push_dims(lua_State *L, const Dims *dims) {

@@ -29,6 +29,7 @@ Value *push_value(lua_State *L, const Shape *shape) {
   value->matrix = (Matrix){*shape, memset(value->elements, 0, bytes)};
   value->trace = NULL;
   value->node = NO_NODE;
+  value->is_element = false;
   luaL_setmetatable(L, MATRIX_METATABLE);
   return value;
 }

@@ -20,6 +20,7 @@ typedef struct {
   Matrix matrix;
   Trace *trace; // NULL for a plain matrix; the userdata's user value keeps it alive
   int node;
+  bool is_element; // it is m[i] for a matrix m, so m[i][1] would be taken for the first element of a row
   Complex elements[];
 } Value;
 

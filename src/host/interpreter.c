@@ -13,6 +13,18 @@ static const char NO_MEMORY[] = "not enough memory";
 
 static _Thread_local char opening_message[256];
 
+static void warn_of_missing_globals(lua_State *L) {
+  lua_pushglobaltable(L);
+  lua_createtable(L, 0, 1);
+  lua_getglobal(L, "require");
+  lua_pushliteral(L, "qroof.habits");
+  lua_call(L, 1, 1);
+  lua_getfield(L, -1, "missing_global");
+  lua_setfield(L, -3, "__index");
+  lua_pop(L, 1);
+  lua_setmetatable(L, -2);
+}
+
 static void set_up(lua_State *L, void *data) {
   qroof *interpreter = host_of(L);
   luaL_openlibs(L);
@@ -21,6 +33,7 @@ static void set_up(lua_State *L, void *data) {
   output_set_up(L);
   luaL_requiref(L, "qroof", luaopen_qroof, 0);
   lua_setglobal(L, "q");
+  warn_of_missing_globals(L);
 }
 
 qroof *qroof_open(void) {

@@ -64,11 +64,26 @@ static void poll_for_stop(lua_State *L, lua_Debug *frame) {
   }
 }
 
+static int call_flush(lua_State *L) {
+  luaL_getsubtable(L, LUA_REGISTRYINDEX, LUA_LOADED_TABLE);
+  if (lua_getfield(L, -1, "qroof.warnings") == LUA_TTABLE && lua_getfield(L, -1, "flush") == LUA_TFUNCTION)
+    lua_call(L, 0, 0);
+  return 0;
+}
+
+static void print_warning_counts(lua_State *L) {
+  lua_pushcfunction(L, call_flush);
+  if (lua_pcall(L, 0, 0, 0) != LUA_OK)
+    lua_pop(L, 1);
+}
+
 // After this the hook raises at every instruction, so that no pcall can carry on.
 static int end_call(lua_State *L) {
   qroof *interpreter = host_of(L);
-  if (!interpreter->calls)
+  if (!interpreter->calls) {
+    print_warning_counts(L);
     return lua_tocfunction(L, lua_upvalueindex(1))(L);
+  }
   const int code = lua_isboolean(L, 1) ? !lua_toboolean(L, 1) : (int)luaL_optinteger(L, 1, 0);
   interpreter->exiting = true;
   lua_sethook(L, poll_for_stop, LUA_MASKCOUNT, 1);
@@ -128,6 +143,8 @@ qroof_status stop_end_watching(qroof *interpreter, Hook displaced, qroof_status 
   const bool cut_short = interpreter->interrupted && (status != QROOF_OK || interpreter->interruption->deferred);
   lua_sethook(interpreter->L, displaced.function, displaced.mask, displaced.count);
   interpreter->exiting = false;
+  if (interpreter->calls == 1)
+    print_warning_counts(interpreter->L);
   if (--interpreter->calls == 0 && interpreter->interruption)
     interruption_clear(interpreter->interruption);
   return exited ? QROOF_EXITED : cut_short ? QROOF_INTERRUPTED : status;

@@ -1,5 +1,7 @@
 #include "host/terminal.h"
 
+#include "host/paste.h"
+
 #include <errno.h>
 #include <histedit.h>
 #include <langinfo.h>
@@ -7,9 +9,12 @@
 #include <locale.h>
 #include <stdbool.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 #define EDITOR "qroof.editor"
+// No keyboard sends this. It is bound to the editor's own way of ending a line, which cannot be called directly.
+#define SUBMIT "\033[299~"
 
 enum { HISTORY_SIZE = 1000, INVISIBLE = 1 };
 enum { PROMPT_ARGUMENT = 2, COMPLETER_ARGUMENT = 3 };
@@ -40,7 +45,7 @@ static int call_completer(lua_State *L) {
 }
 
 // The call is protected, since an error must not jump across libedit and leave the terminal raw.
-static unsigned char complete(EditLine *line, int key) {
+static unsigned char complete(EditLine *line) {
   lua_State *L = editor_of(line)->reader;
   const int top = lua_gettop(L);
   lua_pushcfunction(L, call_completer);
@@ -59,12 +64,55 @@ static unsigned char complete(EditLine *line, int key) {
   return action;
 }
 
+// Puts a paste in the line, and ends the line if the paste ends with one. Frees the text.
+static unsigned char insert(EditLine *line, char *text) {
+  if (!text)
+    return CC_ERROR;
+  const size_t length = strlen(text);
+  const bool ends_line = length > 0 && text[length - 1] == '\n';
+  text[length - ends_line] = '\0';
+  const bool inserted = !*text || el_insertstr(line, text) == 0;
+  free(text);
+  if (inserted && ends_line)
+    el_push(line, SUBMIT);
+  return inserted ? CC_REFRESH : CC_ERROR;
+}
+
+static unsigned char on_opening_bracket(EditLine *line, int key) {
+  return insert(line, paste_read_bracketed());
+}
+
+// Without brackets, a paste shows only in that more text comes at once. A Tab is part of one if whole lines follow.
+static unsigned char on_enter_or_tab(EditLine *line, int key) {
+  char following[2] = {0};
+  char *text = paste_read_burst((char)key, following);
+  const char *line_end = text ? strchr(text, '\n') : NULL;
+  unsigned char action;
+  if (key == '\t' && text && !(line_end && line_end[1])) {
+    action = complete(line);
+    if (text[1])
+      el_push(line, text + 1);
+    free(text);
+  } else {
+    action = insert(line, text);
+  }
+  if (*following)
+    el_push(line, following);
+  return action;
+}
+
+static void set_brackets(const char *sequence) {
+  const char *terminal = getenv("TERM");
+  if (terminal && strcmp(terminal, "dumb") != 0 && fputs(sequence, stdout) != EOF)
+    (void)fflush(stdout);
+}
+
 static unsigned char cancel(EditLine *line, int key) {
   editor_of(line)->cancelled = true;
   return CC_EOF;
 }
 
-// editor:read(prompt, completer) -> the line; false after Ctrl-C; nil at the end of the input.
+// editor:read(prompt, completer) -> the line, or all lines of a paste; false after Ctrl-C; nil at the end of the input.
 // completer(text before the cursor) returns the text to insert, and a list of choices to show instead, if any.
 static int editor_read(lua_State *L) {
   Editor *editor = luaL_checkudata(L, 1, EDITOR);
@@ -76,8 +124,10 @@ static int editor_read(lua_State *L) {
   el_resize(editor->line);
   el_set(editor->line, EL_PREP_TERM, 1); // before the prompt shows, or a quick key would be echoed twice or lost
   int count = 0;
+  set_brackets(PASTE_BRACKETS_ON);
   const char *text = el_gets(editor->line, &count);
   const bool cancelled = editor->cancelled || (count < 0 && errno == EINTR);
+  set_brackets(PASTE_BRACKETS_OFF);
   editor->reader = NULL;
   if (text && count > 0) {
     const size_t length = strlen(text);
@@ -115,13 +165,17 @@ static void choose_encoding(void) {
 
 static void bind_keys(EditLine *line) {
   static const char *const bindings[][2] = {
-      {"^I", "qroof-complete"},      {"^C", "qroof-cancel"},       {"^R", "em-inc-search-prev"},
-      {"^W", "ed-delete-prev-word"}, {"\\e[1;5C", "em-next-word"}, {"\\e[1;5D", "ed-prev-word"},
-      {"\\e[1~", "ed-move-to-beg"},  {"\\e[4~", "ed-move-to-end"}, {"\\e[3~", "ed-delete-next-char"},
+      {"^I", "qroof-complete"},          {"^M", "qroof-enter"},         {"^J", "qroof-enter"},
+      {"\\e[200~", "qroof-paste"},       {SUBMIT, "ed-newline"},        {"^C", "qroof-cancel"},
+      {"^R", "em-inc-search-prev"},      {"^W", "ed-delete-prev-word"}, {"\\e[1;5C", "em-next-word"},
+      {"\\e[1;5D", "ed-prev-word"},      {"\\e[1~", "ed-move-to-beg"},  {"\\e[4~", "ed-move-to-end"},
+      {"\\e[3~", "ed-delete-next-char"},
   };
   el_set(line, EL_EDITOR, "emacs");
   // The narrow form of this call leaks its copies of the two strings.
-  el_wset(line, EL_ADDFN, L"qroof-complete", L"Complete a name", complete);
+  el_wset(line, EL_ADDFN, L"qroof-complete", L"Complete a name", on_enter_or_tab);
+  el_wset(line, EL_ADDFN, L"qroof-enter", L"End the line, unless a paste goes on", on_enter_or_tab);
+  el_wset(line, EL_ADDFN, L"qroof-paste", L"Insert a bracketed paste", on_opening_bracket);
   el_wset(line, EL_ADDFN, L"qroof-cancel", L"Drop the statement", cancel);
   el_set(line, EL_SETTY, "-d", "-intr", NULL); // at the prompt Ctrl-C is a key: a signal could slip between two reads
   for (size_t i = 0; i < sizeof bindings / sizeof *bindings; i++)
@@ -148,10 +202,15 @@ static int terminal_open(lua_State *L) {
   return 1;
 }
 
+static int input_is_arriving(lua_State *L) {
+  lua_pushboolean(L, paste_is_arriving());
+  return 1;
+}
+
 int open_terminal(lua_State *L) {
   static const luaL_Reg methods[] = {
       {"read", editor_read}, {"remember", editor_remember}, {"__gc", editor_close}, {NULL, NULL}};
-  static const luaL_Reg functions[] = {{"open", terminal_open}, {NULL, NULL}};
+  static const luaL_Reg functions[] = {{"open", terminal_open}, {"input_is_arriving", input_is_arriving}, {NULL, NULL}};
   luaL_newmetatable(L, EDITOR);
   luaL_setfuncs(L, methods, 0);
   lua_pushvalue(L, -1);

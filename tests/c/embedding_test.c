@@ -178,6 +178,15 @@ static void test_output(void) {
   EXPECT(strcmp(written[QROOF_STDOUT], "1\tnil\nab") == 0);
 }
 
+static void test_warnings_are_counted_for_each_call(void) {
+  EXPECT(qroof_set_output(host, record, written) == QROOF_OK);
+  for (int call = 0; call < 2; call++) {
+    written[QROOF_STDERR][0] = '\0';
+    EXPECT(qroof_run_string(host, "for _ = 1, 9 do x = True end") == QROOF_OK);
+    EXPECT(strstr(written[QROOF_STDERR], "9 times in all: True is not defined"));
+  }
+}
+
 static void test_interruption(void) {
   const qroof_result *result;
   qroof_set_output(host, interrupt_on_output, NULL);
@@ -246,6 +255,7 @@ int main(void) {
                                         test_null_arguments,
                                         test_measures_of_the_host,
                                         test_output,
+                                        test_warnings_are_counted_for_each_call,
                                         test_interruption,
                                         test_interruption_of_a_shared_state,
                                         test_lua_states,

@@ -49,6 +49,39 @@ describe("a session", function()
   end)
 end)
 
+describe("a paste", function()
+  local function sources(text)
+    local list, is_unfinished = require("qroof.repl.statements").split(text)
+    for place, statement in ipairs(list) do
+      list[place] = statement.source
+    end
+    return list, is_unfinished
+  end
+
+  it("means what it means in a file", function()
+    for _, text in ipairs {
+      "x = 5\n  - 2\ny = x", "x = 5\n\n-- a comment\n--[==[ a\nlong one ]==]\n-2\n* 3", "x = 'a'\n.. 'b'\n.. 'c'",
+      "x = false\nor 2\norange = 1", "x = math\n.pi", "x = ('a')\n:upper()", "x = tostring\n(5)", "x = type\n{}",
+      "x = { 7 }\nx = x\n[1]", "local a\n, b\n= 1, 2\nx = b", "x\n= 1", "x = 1\n< 2", "x = [[a\n- b]]",
+      "x = 0\n::again::\nx = x + 1\nif x < 3 then goto again end", "goto last\nx = 1\n::last::",
+      "local a <close> = setmetatable({}, { __close = function() x = y end })\ny = 4",
+    } do
+      local as_file, pasted = setmetatable({}, { __index = _G }), setmetatable({}, { __index = _G })
+      assert(load(text, "=file", "t", as_file))()
+      local session = sessions.new(pasted)
+      for _, source in ipairs((sources(text))) do
+        assert(session:compile(source))()
+      end
+      assert.same({ as_file.x, as_file.y }, { pasted.x, pasted.y }, text)
+    end
+  end)
+
+  it("may hold bare expressions, and may be unfinished", function()
+    assert.same({ { "x = 1", "x\n + 1", "'a'", "#x" }, false }, { sources "x = 1\nx\n + 1\n'a'\n\n#x" })
+    assert.same({ { "x = 1", "y = x\n -" }, true }, { sources "x = 1\ny = x\n -" })
+  end)
+end)
+
 describe("completion", function()
   local variables = { q = q, rho = q.eye(2), string = string, nest = { list = { { deep = 1 } } }, text = "a",
     trap = setmetatable({}, { __index = function() error "no" end, __pairs = error }) }

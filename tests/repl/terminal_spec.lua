@@ -50,6 +50,40 @@ describe("the REPL on a terminal", function()
     }
   end)
 
+  for kind, form in pairs { bracketed = "\27[200~%s\27[201~", plain = "%s" } do
+    it("takes a " .. kind .. " paste as a file", function()
+      local output = converse {
+        PROMPT, form:format "local h = 500\t-- ρ\r\n\t- 60\r\n\r\n  - 7\rh, #'a\tb'\r",
+        answer "\n433\t3", form:format "h = h\r- 100",
+        "100$", "\r",
+        PROMPT, form:format "h = h + 1000\rerror 'stop'\rh = 0\r",
+        answer "rest of the paste", form:format "h = 0\rh = = 1\r",
+        answer "input:2: .*Nothing of the paste", "h\r",
+        last = answer "\n1333",
+      }
+      assert.matches("\27[?2004h", output, 1, true)
+    end)
+  end
+
+  it("runs the pasted example of a certificate", function()
+    local page = require("tests.files.support").read "docs/bounds.md"
+    local example = page:match "To check a certificate:%s*```lua\n(.-)```"
+    assert.no_match("error", converse { PROMPT, example, last = answer "\n0.06519" })
+  end)
+
+  it("warns of a continuation that comes too late", function()
+    converse { PROMPT, "h = 5\r", PROMPT, "  - 2\r", last = answer "has already run" }
+  end)
+
+  it("stops a loop of protected calls on Ctrl-C", function()
+    converse {
+      PROMPT, "while true do pcall(function() print(70 + 7) while true do end end) end\r",
+      "77", CTRL_C,
+      answer "interrupted", "pcall(error, 'fine')\r",
+      last = answer 'false\t"fine"',
+    }
+  end)
+
   it("recalls a whole statement of an earlier session", function()
     converse { PROMPT, "print(1 +\r", [[\.\.\. $]], "1000)\r", last = answer "1001" }
     converse { PROMPT, UP .. "\r", last = answer "1001" }
@@ -98,6 +132,11 @@ describe("the REPL on a terminal", function()
 end)
 
 describe("the REPL on a pipe", function()
+  it("joins a line to the one that it continues", function()
+    local space <close> = Workspace.new()
+    assert.same({ "3\n", 0 }, { space:shell [[printf 'h = 5\n - 2\nh' | "$QROOF" -i]] })
+  end)
+
   it("prints only values and errors", function()
     local space <close> = Workspace.new()
     space:write("input", "local a = 2\na +\n3\nerror 'no'\na;\n_ * 2\nexit\n'unread'\n")

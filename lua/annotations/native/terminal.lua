@@ -6,6 +6,7 @@
 
 ---@class NativeTerminal
 ---@field open fun(): LineEditor
+---@field input_is_arriving fun(): boolean
 local terminal = {}
 
 return terminal

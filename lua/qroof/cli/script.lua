@@ -1,13 +1,15 @@
 -- Running Lua: scripts, -e, standard input and the REPL, much as the lua program does.
 local check = require "qroof.check"
+local habits = require "qroof.habits"
 local system = require "qroof.native.system"
 local usage = require "qroof.cli.usage"
 
-local COMMANDS = { "eval", "measures", "help" }
+local COMMANDS = { "eval", "verify", "measures", "help" }
 
 local USAGE = [=[
 Usage: qroof [-e CODE]... [-i] [SCRIPT [ARG...]]
        qroof eval MEASURE STATE_FILE [OPTION...]
+       qroof verify RESULT.json STATE_FILE [OPTION...]
        qroof measures | help [NAME] | --help | --version]=]
 
 ---@return table
@@ -36,24 +38,47 @@ local function split(arguments)
   return ours, index
 end
 
+--- Runs a chunk, or raises the reason why there is none.
+---@param source string?
 ---@param chunk function?
 ---@param problem string?
----@return function
-local function loaded(chunk, problem)
-  return chunk or error(problem, 0)
+---@param ... string
+---@return nil
+local function run(source, chunk, problem, ...)
+  local finished = false
+  if chunk then
+    finished, problem = pcall(chunk, ...)
+  end
+  if not finished then
+    error(habits.explain(problem, not chunk and source or nil), 0)
+  end
+end
+
+--- Blanks a first line such as #!/usr/bin/env qroof, as loadfile does.
+---@return string
+local function standard_input()
+  local source, reason = io.stdin:read "a"
+  return ((source or error("cannot read stdin: " .. reason, 0)):gsub("^\239\187\191", ""):gsub("^#[^\n]*", ""))
 end
 
 ---@param path string
----@return function
+---@return string? source at least if it does not compile
+---@return function? chunk
+---@return string? problem
 local function load_script(path)
-  local chunk, problem = loadfile(path ~= "-" and path or nil, "t")
+  if path == "-" then
+    local source = standard_input()
+    return source, load(source, "=stdin", "t")
+  end
+  local chunk, problem = loadfile(path, "t")
   if not chunk and problem:find "^cannot open" and not path:find "[./]" then
     local advice = rawget(require "qroof.measures", path) and ("; to compute it: qroof eval %s STATE_FILE"):format(path)
     usage.refuse("there is no command or script '%s'%s", path, advice or check.suggestion(path, COMMANDS))
   elseif not chunk and usage.names_data(path) then
     usage.refuse("%s is not a Lua script; to compute a measure of it: qroof eval MEASURE %s", path, path)
   end
-  return loaded(chunk, problem)
+  local file <close> = not chunk and io.open(path, "rb")
+  return file and file:read "a" or nil, chunk, problem
 end
 
 ---@param arguments string[]
@@ -65,11 +90,12 @@ return function(arguments)
   end
   _G.arg = table.move(arguments, 0, #arguments, wanted.script and -script_index or 0, {})
   for _, code in ipairs(wanted.execute) do
-    loaded(load(code, "=(command line)", "t"))()
+    run(code, load(code, "=(command line)", "t"))
   end
   local idle = not wanted.script and #wanted.execute == 0 and not wanted.interactive
   if wanted.script or idle and not system.is_terminal "stdin" then
-    load_script(wanted.script or "-")(table.unpack(arguments, script_index + 1))
+    local source, chunk, problem = load_script(wanted.script or "-")
+    run(source, chunk, problem, table.unpack(arguments, script_index + 1))
   elseif idle then
     wanted.interactive = true
   end

@@ -1,14 +1,17 @@
 -- The read-eval-print loop.
+local check = require "qroof.check"
 local complete = require "qroof.repl.complete"
+local habits = require "qroof.habits"
 local inputs = require "qroof.repl.input"
 local q = require "qroof"
 local sessions = require "qroof.repl.session"
 local show = require "qroof.repl.show"
+local statements = require "qroof.repl.statements"
 local style = require "qroof.repl.style"
 local system = require "qroof.native.system"
+local warnings = require "qroof.warnings"
 
 local PROMPT, CONTINUATION = "qroof>", "   ..."
-local FAREWELLS = { exit = true, quit = true }
 
 ---@param problem any
 ---@return nil
@@ -23,39 +26,31 @@ local function report(problem)
   end
 end
 
--- Reads lines until they make a statement. Ctrl-C drops them.
+-- Reads until no statement is left open. Ctrl-C drops what was read.
 ---@param input Input
----@param session Session
----@return string? source nil at the end of the input
----@return function? chunk
----@return string? message why there is no chunk
-local function read_statement(input, session)
-  local source, message
-  while true do
+---@return string? text nil at the end of the input
+---@return Statement[]? list
+local function read_statements(input)
+  local text, list, is_unfinished
+  repeat
     system.clear_interrupt()
-    local line = input.read(source and CONTINUATION or PROMPT)
+    local lines = input.read(text and CONTINUATION or PROMPT)
     system.clear_interrupt()
-    if line == nil then
-      return source, nil, message
+    if lines == nil then
+      break
     end
-    source = line and (source and source .. "\n" .. line or line) or nil
-    if source then
-      local chunk, is_unfinished
-      chunk, message, is_unfinished = session:compile(source)
-      if not is_unfinished then
-        return source, chunk, message
-      end
-    end
-  end
+    text = lines and (text and text .. "\n" .. lines or lines) or nil
+    list, is_unfinished = statements.split(text or "")
+  until text and not is_unfinished
+  return text, list
 end
 
 ---@param source string
----@param chunk function
 ---@param session Session
 ---@return nil
-local function evaluate(source, chunk, session)
-  local values = table.pack(chunk())
-  system.clear_interrupt()
+local function evaluate(source, session)
+  local chunk, message = session:compile(source)
+  local values = table.pack((chunk or error(message, 0))())
   if values[1] == q.help then
     values[1]()
   elseif values.n > 0 then
@@ -68,22 +63,72 @@ local function evaluate(source, chunk, session)
   end
 end
 
+--- Counts an error's line from the start of the paste, and adds advice.
+---@param problem any
+---@param statement Statement
+---@return any
+local function explained(problem, statement)
+  problem = habits.explain(problem, statement.source)
+  return statement.problem and problem:gsub("^input:(%d+)", function(line)
+    return "input:" .. tonumber(line) + statement.line - 1
+  end) or problem
+end
+
+---@param statement Statement
+---@param session Session
+---@return boolean succeeded
+local function run_statement(statement, session)
+  if statements.comes_too_late(session.latest, statement.source) then
+    check.warn("the statement above has already run without this line; to go on, end a line with its operator")
+  end
+  session.latest = statement.source
+  local succeeded, problem = pcall(evaluate, statement.source, session)
+  if not succeeded then
+    pcall(report, explained(problem, statement))
+  end
+  io.stdout:flush()
+  warnings.flush()
+  return succeeded
+end
+
+---@param statement Statement
+---@param session Session
+---@return boolean
+local function is_farewell(statement, session)
+  local word = statements.farewell(statement.source)
+  return word ~= nil and session:variables()[word] == nil
+end
+
+-- As in a file, nothing of a paste runs if any of it is malformed, and an error ends it. A pipe's lines go on.
 ---@param input Input
 ---@param session Session
 ---@return boolean ended
 local function step(input, session)
-  local was_read, source, chunk, message = pcall(read_statement, input, session)
+  local was_read, text, list = pcall(read_statements, input)
   if not was_read then
-    report(source)
-    return not tostring(source):find("interrupted$") -- any other error would come again at once
-  end
-  local word = source and source:match("^%s*(%a+)%s*%(?%)?%s*$")
-  if not source or FAREWELLS[word] and session:variables()[word] == nil then
+    report(text)
+    return not tostring(text):find("interrupted$") -- any other error would come again at once
+  elseif not text or #list == 1 and is_farewell(list[1], session) then
     return true
   end
-  input.remember(source)
-  evaluate(source, chunk or error(message, 0), session)
-  io.stdout:flush()
+  input.remember(text)
+  for _, statement in ipairs(input.interactive and #list > 1 and list or {}) do
+    if statement.problem then
+      report(explained(statement.problem, statement))
+      io.stderr:write("Nothing of the paste was run\n")
+      return false
+    end
+  end
+  for place, statement in ipairs(list) do
+    if is_farewell(statement, session) then
+      return true
+    elseif not run_statement(statement, session) and input.interactive then
+      io.stderr:write(place < #list and "The rest of the paste was not run\n" or "")
+      break
+    elseif not input.interactive then
+      system.clear_interrupt()
+    end
+  end
   return false
 end
 

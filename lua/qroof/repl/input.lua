@@ -5,7 +5,7 @@ local system = require "qroof.native.system"
 
 ---@class Input
 ---@field interactive boolean
----@field read fun(prompt: string): string|false|nil a line; false after Ctrl-C; nil at the end
+---@field read fun(prompt: string): string|false|nil all that came at once; false after Ctrl-C; nil at the end
 ---@field remember fun(statement: string)
 
 ---@param terminal table
@@ -33,16 +33,25 @@ local function edited(terminal, complete)
   }
 end
 
+-- Standard input is left unbuffered, so that what has not been read can be seen to wait.
 ---@param interactive boolean
+---@param terminal table?
 ---@return Input
-local function plain(interactive)
+local function plain(interactive, terminal)
+  io.stdin:setvbuf(terminal and "no" or "full")
+  local has_ended = false
   return {
     interactive = interactive,
     read = function(prompt)
       if interactive then
         io.stderr:write(prompt, " ")
       end
-      return io.stdin:read("l")
+      local lines = { not has_ended and io.stdin:read("l") or nil }
+      while lines[1] and not has_ended and terminal and terminal.input_is_arriving() do
+        local line = io.stdin:read("l")
+        lines[#lines + 1], has_ended = line, not line
+      end
+      return lines[1] and table.concat(lines, "\n")
     end,
     remember = function() end,
   }
@@ -55,7 +64,7 @@ local function open(complete)
   local has_editor, terminal = pcall(require, "qroof.native.terminal")
   local interactive = system.is_terminal("stdin")
   local can_edit = interactive and has_editor and system.is_terminal("stdout")
-  return can_edit and edited(terminal, complete) or plain(interactive)
+  return can_edit and edited(terminal, complete) or plain(interactive, has_editor and terminal or nil)
 end
 
 return { open = open }

@@ -2,6 +2,7 @@
 --
 -- Each chunk ends by handing over a closure that mentions every word of its source. That closure's upvalues are then
 -- the locals in scope, and a later chunk that mentions one is joined to it.
+local statements = require "qroof.repl.statements"
 
 local KEYWORDS = {}
 for word in ([[and break do else elseif end false for function goto if in local nil not or repeat return then true
@@ -9,10 +10,11 @@ for word in ([[and break do else elseif end false for function goto if in local 
   KEYWORDS[word] = true
 end
 
-local CHUNK_NAME = "=input"
+local CHUNK_NAME = statements.CHUNK_NAME
 
 ---@class Session
 ---@field globals table
+---@field latest string? the statement that ran last
 ---@field private locals table<string, { holder: function, place: integer }>
 local Session = {}
 Session.__index = Session
@@ -75,28 +77,17 @@ function Session:link(source)
   return chunk, message
 end
 
----@param message string?
----@return boolean
-local function ends_early(message)
-  return message ~= nil and message:sub(-#"<eof>") == "<eof>"
-end
-
 -- An expression is compiled to return its values.
 ---@param source string
 ---@return function? chunk
 ---@return string? message
 ---@return boolean? is_unfinished more lines could complete it
 function Session:compile(source)
-  local as_expression, expression_message = load("return " .. source, CHUNK_NAME, "t")
-  if as_expression then
-    return self:link("return " .. source)
+  local kind, message = statements.classify(source)
+  if message then
+    return nil, message, kind == "unfinished"
   end
-  local as_statement, message = load(source, CHUNK_NAME, "t")
-  if as_statement then
-    return self:link(source)
-  end
-  local is_expression = message:find("syntax error near '%p") and not expression_message:find("<eof> expected")
-  return nil, is_expression and expression_message or message, ends_early(message) or ends_early(expression_message)
+  return self:link(kind == "expression" and "return " .. source or source)
 end
 
 -- The variables in scope, by name.
