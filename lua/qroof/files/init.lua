@@ -17,12 +17,17 @@ local function check_arguments(caller, path, options)
   return check.that(variable == nil or type(variable) == "string", "variable", "a string", variable)
 end
 
---- Reads a ket, a matrix, a list of matrices or a saved result. The content tells the format.
+--- Reads a ket, a matrix, a list of matrices, a saved result or a sweep's table. The content tells the format.
 ---@param path string
 ---@param options { variable: string|nil }|nil
 ---@return Matrix|Matrix[]|table
 function files.load(path, options)
-  local value, refusal = fault.attempt(formats.read, path, check_arguments("q.load", path, options))
+  local variable = check_arguments("q.load", path, options)
+  local rows = not variable and path:lower():find "%.csv$" and require("qroof.sweep.reader").read(path)
+  if rows then
+    return rows
+  end
+  local value, refusal = fault.attempt(formats.read, path, variable)
   return value or check.fail("cannot read %s: %s", path, refusal)
 end
 

@@ -6,6 +6,9 @@ local is_result = require("qroof.files.results").is_result
 
 local cells = {}
 
+-- The fields of a result that a row has, but that a table shows only when asked.
+local DETAILS = { "gap", "unit", "seed", "repaired" }
+
 ---@param value any
 ---@return boolean
 function cells.is_scalar(value)
@@ -49,6 +52,10 @@ local function put(row, name, value)
     local prefix = name == "value" and "" or name .. "_"
     row[name] = value.value
     row[prefix .. "converged"], row[prefix .. "lower_bound"] = value.converged, value.lower_bound
+    if value.interval then
+      row[prefix .. "interval_low"], row[prefix .. "interval_high"] = value.interval[1], value.interval[2]
+      row[prefix .. "proven"] = value.proven
+    end
   elseif cells.is_scalar(value) then
     row[name] = value
   else
@@ -57,16 +64,33 @@ local function put(row, name, value)
   end
 end
 
+-- A detail gives way to a parameter or a value of its name: beside a parameter `gap`, it is `value_gap`.
+---@param answers table<string, any>
+---@param row table
+---@param point table
+---@return table<string, number|string>
+local function details_of(answers, row, point)
+  local details = {}
+  for name, value in pairs(answers) do
+    for _, field in ipairs(is_result(value) and DETAILS or {}) do
+      details[name == "value" and row[field] == nil and point[field] == nil and field or name .. "_" .. field] =
+        value[field]
+    end
+  end
+  return details
+end
+
 -- Raises an error if the answer does not fit in a row beside the point's parameters.
 ---@param answer any what the swept function returned
 ---@param point table
----@return table<string, number|string|boolean>
+---@return table<string, number|string|boolean> cells
+---@return table<string, number|string> details
 function cells.from_answer(answer, point)
   if answer == nil then
     error("the function returned nothing; return {} to leave a point empty", 0)
   end
-  local row = {}
-  for name, value in pairs(type(answer) == "table" and not is_result(answer) and answer or { value = answer }) do
+  local row, answers = {}, type(answer) == "table" and not is_result(answer) and answer or { value = answer }
+  for name, value in pairs(answers) do
     if type(name) ~= "string" then
       error("the function returned a list; name its values, as in { upper = a, lower = b }", 0)
     end
@@ -79,7 +103,7 @@ function cells.from_answer(answer, point)
       error(("'%s' names both a parameter and a value"):format(name), 0)
     end
   end
-  return row
+  return row, details_of(answers, row, point)
 end
 
 -- Text that reads back as the same number.
@@ -89,12 +113,20 @@ function cells.exact(number)
   return number ~= number and "nan" or decimal.format(number)
 end
 
+-- A number with a decimal point, whatever locale an embedding program has chosen.
+---@param format string
+---@param number number
+---@return string
+function cells.numeral(format, number)
+  return (format:format(number):gsub("[^%w+-]+", "."))
+end
+
 -- A short text for any cell. Parameters may be lists, measures or matrices.
 ---@param value any
 ---@return string
 function cells.label(value)
   if math.type(value) == "float" then
-    return value ~= value and "nan" or ("%.10g"):format(value)
+    return value ~= value and "nan" or cells.numeral("%.10g", value)
   elseif value == nil or cells.is_scalar(value) then
     return value == nil and "" or tostring(value)
   elseif matrix.is_matrix(value) then

@@ -1,19 +1,24 @@
 -- q.sweep: a function over many points, on all cores or a cluster, in a way that survives a kill.
-local cells = require "qroof.sweep.cells"
 local check = require "qroof.check"
 local defaults = require "qroof.defaults"
+local evaluate = require "qroof.sweep.evaluate"
+local inputs = require "qroof.sweep.inputs"
 local journals = require "qroof.sweep.journal"
 local launcher = require "qroof.sweep.launcher"
 local points = require "qroof.sweep.points"
 local process = require "qroof.native.process"
 local progress = require "qroof.sweep.progress"
+local resume = require "qroof.sweep.resume"
 local spacing = require "qroof.sweep.spacing"
 local system = require "qroof.native.system"
 local tables = require "qroof.sweep.table"
 local typed_options = require "qroof.sweep.options"
+local warnings = require "qroof.warnings"
 local workers = require "qroof.sweep.workers"
 
-local OPTIONS = { file = "string", seed = "integer", workers = "integer", progress = "boolean" }
+local OPTIONS = {
+  file = "string", seed = "integer", workers = "integer", progress = "boolean", keep = "boolean", details = "boolean",
+}
 local MOST_WORKERS = 1024
 local ALONE = { index = 1, count = 1, together = true }
 
@@ -23,29 +28,11 @@ local inside_worker = false
 ---@class Sweep
 ---@field plan Plan
 ---@field compute function
----@field options { file: string?, seed: integer, workers: integer, progress: boolean? }
+---@field options table as OPTIONS has them, with `seed` and `workers` always present
 ---@field share Share
 ---@field journal Journal?
+---@field resumption Resumption?
 ---@field records table<integer, Record>
-
----@param sweep Sweep
----@param index integer
----@return Record
-local function evaluate(sweep, index)
-  local seed, point, argument = points.seed(sweep.options.seed, index), sweep.plan.points[index], {}
-  inside_worker, defaults.seed, defaults.threads, defaults.progress = true, seed, 1, false
-  math.randomseed(seed)
-  for name, value in pairs(point) do
-    argument[name] = value
-  end
-  local succeeded, answer = pcall(function()
-    if sweep.plan.bare then
-      return cells.from_answer(sweep.compute(point.x, seed), point)
-    end
-    return cells.from_answer(sweep.compute(argument, seed), point)
-  end)
-  return succeeded and { index = index, cells = answer } or { index = index, error = tostring(answer) }
-end
 
 -- Shares take turns, because neighbouring points tend to cost about the same.
 ---@param sweep Sweep
@@ -62,6 +49,21 @@ local function outstanding(sweep, share)
 end
 
 ---@param sweep Sweep
+---@param outcome Record
+---@return nil
+local function receive(sweep, outcome)
+  for _, key in ipairs(check.names(outcome.warnings or {})) do
+    local place, text = key:match "^(.-)\0(.*)"
+    warnings.add(place, text, outcome.warnings[key])
+  end
+  sweep.records[outcome.index], outcome.warnings = outcome, nil
+  inputs.add(outcome.inputs or {})
+  if sweep.resumption then
+    sweep.resumption:save(outcome)
+  end
+end
+
+---@param sweep Sweep
 ---@return nil
 local function compute_share(sweep)
   local indices, total = outstanding(sweep, sweep.share)
@@ -73,12 +75,12 @@ local function compute_share(sweep)
   workers.run {
     indices = indices,
     workers = sweep.options.workers,
-    evaluate = function(index) return evaluate(sweep, index) end,
+    evaluate = function(index)
+      inside_worker = true
+      return evaluate(sweep, index)
+    end,
     finished = function(outcome)
-      if sweep.journal then
-        sweep.journal:append(outcome)
-      end
-      sweep.records[outcome.index] = outcome
+      receive(sweep, outcome)
       bar.done, bar.failed = bar.done + 1, bar.failed + (outcome.error and 1 or 0)
     end,
     tick = function() bar:draw() end,
@@ -90,22 +92,22 @@ end
 ---@return nil
 local function gather_shares(sweep)
   sweep.journal:close()
-  sweep.journal:refresh()
-  local pause = 0.01
-  while sweep.share.together and outstanding(sweep, ALONE)[1] do
+  sweep.resumption:gather()
+  local pause, missing = 0.01, sweep.share.together and outstanding(sweep, ALONE) or {}
+  while missing[1] do
+    sweep.resumption:check_awaited(missing[1])
     process.ready({}, pause)
     pause = math.min(1.5 * pause, 5)
-    sweep.journal:refresh()
+    sweep.resumption:gather()
+    missing = outstanding(sweep, ALONE)
   end
 end
 
 ---@param sweep Sweep
----@return Journal
-local function open_journal(sweep)
-  local plan = sweep.plan
-  local identity = ("%d points of %s, seed %d, fingerprint %s"):format(
-    #plan.points, table.concat(plan.names, ", "), sweep.options.seed, points.fingerprint(plan))
-  return journals.open(sweep.options.file, identity, #plan.points, sweep.share)
+---@return SweepTable
+local function table_of(sweep)
+  local rows = tables.new(sweep.plan, sweep.records, sweep.share.index)
+  return sweep.options.details and tables.with_details(rows) or rows
 end
 
 ---@param rows SweepTable
@@ -125,8 +127,7 @@ end
 local function interruption(sweep)
   local count = #sweep.plan.points
   local message = ("after %d of %d points, the sweep was interrupted"):format(count - #outstanding(sweep, ALONE), count)
-  local partial = tables.new(sweep.plan, sweep.records, sweep.share.index)
-  return setmetatable({ partial = partial }, { __tostring = function() return message end })
+  return setmetatable({ partial = table_of(sweep) }, { __tostring = function() return message end })
 end
 
 ---@param given table?
@@ -134,6 +135,7 @@ end
 ---@return table
 local function read_options(given, share)
   local options = typed_options(given, OPTIONS, "q.sweep")
+  defaults.seed_was_drawn = defaults.seed_was_drawn or not options.seed
   options.seed = options.seed or defaults.seed
   options.workers = options.workers or not inside_worker and share.workers or defaults.threads or system.processors()
   if options.progress == nil and defaults.progress == false then
@@ -162,8 +164,9 @@ local function run_sweep(parameters, compute, options)
   system.shielded(os.clock) -- raises an interruption that an earlier sweep or search has deferred
   sweep.share = inside_worker and ALONE or launcher.share(os.getenv)
   sweep.options = read_options(options, sweep.share)
-  local journal <close> = sweep.options.file and open_journal(sweep)
-  sweep.journal, sweep.records = journal, journal and journal.records or {}
+  local journal <close> = sweep.options.file and journals.open(sweep.options.file)
+  sweep.journal, sweep.resumption = journal, journal and resume(sweep, journal)
+  sweep.records = journal and sweep.resumption.records or {}
   local finished, problem = pcall(compute_share, sweep)
   if not finished then
     error(system.allow_catching() and interruption(sweep) or problem, 0)
@@ -171,11 +174,12 @@ local function run_sweep(parameters, compute, options)
   if sweep.share.count > 1 then
     gather_shares(sweep)
   end
-  local rows = tables.new(sweep.plan, sweep.records, sweep.share.index)
+  local rows = table_of(sweep)
   if rows.complete and (sweep.share.index == 1 or not sweep.share.together) then
     warn_of_failures(rows)
     if journal then
-      getmetatable(rows).__save(rows, sweep.options.file)
+      tables.save(tables.with_details(rows), journals.details_of(sweep.options.file))
+      tables.save(rows, sweep.options.file)
     end
   end
   return rows

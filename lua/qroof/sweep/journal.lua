@@ -1,40 +1,76 @@
 -- The finished points of a sweep on disk, in the folder FILE.points. Each share appends to a file of its own, since
--- appending to one file from several machines is not safe on a network file system.
+-- appending to one file from several machines is not safe on a network file system. Every run adds a heading and then
+-- its records, and nothing is ever taken out. A file of format 1 has a single heading, which names no function.
 local atomic = require "qroof.files.atomic"
 local check = require "qroof.check"
 local process = require "qroof.native.process"
 local record = require "qroof.sweep.record"
 
+local journals = {}
+
+local HEADING = "qroof sweep, format %d: %d points of %s, seed %d, fingerprint %s"
+local HEADING_PATTERN = "^qroof sweep, format ([12]): (%d+) points of (.*), seed (%-?%d+), fingerprint (%x+)(.-)\r?$"
+local SEQUEL, SEQUEL_PATTERN = ", function %s, run %d, launch '%s'", "^, function (%x+), run (%d+), launch '(.*)'$"
+
+---@class Run one process's part of a journal
+---@field count integer the points of its grid
+---@field names string the parameters
+---@field seed integer
+---@field grid string the grid's fingerprint
+---@field code string? the function's fingerprint; absent in format 1
+---@field number integer larger than that of every earlier launch; 0 in format 1
+---@field launch string?
+---@field file string
+---@field records Record[]
+---@field inputs table<string, string> digests of the files that its function read
+
 ---@class Journal
 ---@field folder string
----@field heading string the first line of each file, which identifies the sweep
----@field records table<integer, Record>
----@field private file string
----@field private count integer
----@field private launch string?
----@field private offsets table<string, integer> how much of each file has been read
+---@field runs Run[] in the order of reading
+---@field private files table<string, { offset: integer, run: Run? }> how far each has been read
 ---@field private output file*?
 local Journal = {}
 Journal.__index = Journal
 
--- A failure from an earlier run is tried again: its cause may have been mended, or may have been the kill itself.
----@param line string
----@return nil
-function Journal:take(line)
-  local outcome = record.decode(line)
-  local stands = outcome and (not outcome.error or self.launch and outcome.launch == self.launch)
-  if stands and outcome.index >= 1 and outcome.index <= self.count then
-    self.records[outcome.index] = outcome
-  end
+---@param run Run
+---@return string
+function journals.heading(run)
+  local sequel = run.code and SEQUEL:format(run.code, run.number, run.launch or "") or ""
+  return ((HEADING:format(run.code and 2 or 1, run.count, run.names, run.seed, run.grid) .. sequel):gsub("%c", " "))
 end
 
----@param heading string
+---@param line string
+---@return Run?
+local function read_heading(line)
+  local format, count, names, seed, grid, sequel = line:match(HEADING_PATTERN)
+  local code, number, launch = (sequel or ""):match(SEQUEL_PATTERN)
+  count, seed, number = math.tointeger(tonumber(count)), math.tointeger(tonumber(seed)),
+    math.tointeger(tonumber(format == "1" and 0 or number))
+  return count and seed and number and {
+    count = count, names = names, seed = seed, grid = grid, code = code, number = number,
+    launch = launch ~= "" and launch or nil, records = {}, inputs = {},
+  }
+end
+
+---@param name string
+---@param line string
 ---@return nil
-function Journal:check_heading(heading)
-  if heading ~= self.heading then
-    check.fail("q.sweep: %s belongs to a sweep with other parameters or another seed; choose another file, or delete "
-      .. "it and %s\n  on disk: %s\n  now:     %s", self.folder, self.file, heading:sub(1, 200):gsub("%c", "?"),
-      self.heading)
+function Journal:take(name, line)
+  local file = self.files[name]
+  if line:find "^qroof" then
+    file.run = read_heading(line)
+    if file.run then
+      file.run.file = name
+      table.insert(self.runs, file.run)
+    end
+    return
+  end
+  local outcome = file.run and record.decode(line)
+  if outcome and outcome.index >= 1 and outcome.index <= file.run.count then
+    table.insert(file.run.records, outcome)
+    for path, digest in pairs(outcome.inputs or {}) do
+      file.run.inputs[path] = digest
+    end
   end
 end
 
@@ -42,25 +78,27 @@ end
 ---@param name string
 ---@return nil
 function Journal:read_share(name)
-  local input <close>, reason = io.open(self.folder .. "/" .. name, "rb")
-  local offset = self.offsets[name] or 0
-  local text = input and input:seek("set", offset) and input:read("a")
-    or check.fail("q.sweep: cannot read %s", reason or self.folder .. "/" .. name)
+  local path, file = self.folder .. "/" .. name, self.files[name] or { offset = 0 }
+  local input <close>, reason = io.open(path, "rb")
+  local text = input and input:seek("set", file.offset) and input:read("a")
+    or check.fail("q.sweep: cannot read %s", reason or path)
+  if file.offset == 0 and not read_heading(text:match "^[^\n]*") then
+    check.fail("q.sweep: %s is damaged, or comes from a later release; it begins with '%s'", path,
+      text:match("^[^\r\n]*"):sub(1, 200):gsub("%c", "?"))
+  end
   local whole = text:match("^.*\n") or ""
-  if offset == 0 then
-    self:check_heading(text:match("^[^\r\n]*"))
-  end
+  self.files[name], file.offset = file, file.offset + #whole
   for line in whole:gmatch("([^\n]*)\n") do
-    self:take(line)
+    self:take(name, line)
   end
-  self.offsets[name] = offset + #whole
 end
 
 -- Takes in what any share has written since the last call.
 ---@return nil
 function Journal:refresh()
   local names, reason = process.list_folder(self.folder)
-  for _, name in ipairs(names or check.fail("q.sweep: cannot read %s", reason)) do
+  table.sort(names or check.fail("q.sweep: cannot read %s", reason))
+  for _, name in ipairs(names) do
     if name:find("^share%-%d+%.txt$") then
       self:read_share(name)
     end
@@ -79,7 +117,6 @@ end
 ---@param outcome Record
 ---@return nil
 function Journal:append(outcome)
-  outcome.launch = outcome.error and self.launch
   self:write(record.encode(outcome) .. "\n")
 end
 
@@ -93,56 +130,69 @@ function Journal:close()
 end
 Journal.__close = Journal.close
 
----@param name string
+---@param share integer
+---@return string
+function journals.share_file(share)
+  return ("share-%d.txt"):format(share)
+end
+
+---@param run Run
 ---@return nil
-function Journal:start_share(name)
-  local path = self.folder .. "/" .. name
-  if not self.offsets[name] then
-    atomic.write(path, self.heading .. "\n")
+function Journal:begin(run)
+  local path, file, heading = self.folder .. "/" .. run.file, self.files[run.file], journals.heading(run) .. "\n"
+  if not file then
+    atomic.write(path, heading)
   end
   local output, reason = io.open(path, "ab")
   self.output = output or check.fail("q.sweep: cannot write %s", reason)
   output:setvbuf("no")
-  if self.offsets[name] and output:seek("end") > self.offsets[name] then
-    self:write(" torn\n")
+  if file then
+    self:write((output:seek("end") > file.offset and " torn\n" or "") .. heading)
   end
 end
 
+---@param file string a sweep's CSV file
+---@return string
+function journals.folder_of(file)
+  return file .. ".points"
+end
+
+--- The table once more, with the columns that the CSV file leaves out.
 ---@param file string
----@param folder string
----@return nil
-local function make_folder(file, folder)
+---@return string
+function journals.details_of(file)
+  return journals.folder_of(file) .. "/details.csv"
+end
+
+-- Reads what earlier runs finished, and creates the folder if there is none.
+---@param file string
+---@return Journal
+function journals.open(file)
+  local journal = setmetatable({ folder = journals.folder_of(file), runs = {}, files = {} }, Journal)
   local existing <close> = io.open(file)
-  if existing and not process.list_folder(folder) then
+  if existing and not process.list_folder(journal.folder) then
     check.fail("q.sweep: %s exists, and without %s nothing shows that it is this sweep's; delete it or choose "
-      .. "another file", file, folder)
+      .. "another file", file, journal.folder)
   end
-  local made, reason = process.make_folder(folder)
+  local made, reason = process.make_folder(journal.folder)
   if not made then
     check.fail("q.sweep: cannot create %s", reason)
   end
-end
-
--- Reads what earlier runs finished, and refuses the files of any other sweep.
----@param file string
----@param identity string one line that differs between sweeps
----@param count integer the sweep's points
----@param share Share
----@return Journal
-local function open(file, identity, count, share)
-  local journal = setmetatable({
-    file = file,
-    folder = file .. ".points",
-    heading = "qroof sweep, format 1: " .. identity:gsub("%c", " "),
-    count = count,
-    launch = share.launch,
-    records = {},
-    offsets = {},
-  }, Journal)
-  make_folder(file, journal.folder)
   journal:refresh()
-  journal:start_share(("share-%d.txt"):format(share.index))
   return journal
 end
 
-return { open = open }
+--- The first heading in the folder of a CSV file, if it has one.
+---@param file string
+---@return Run?
+function journals.first_run(file)
+  local folder = journals.folder_of(file)
+  for _, name in ipairs(process.list_folder(folder) or {}) do
+    local input <close> = name:find("^share%-%d+%.txt$") and io.open(folder .. "/" .. name, "rb")
+    if input then
+      return read_heading(input:read "l" or "")
+    end
+  end
+end
+
+return journals

@@ -1,6 +1,7 @@
--- The points of a sweep: what its parameters expand to, their seeds, and a fingerprint that tells sweeps apart.
+-- The points of a sweep: what its parameters expand to, their seeds, and what tells points and grids apart.
 local cells = require "qroof.sweep.cells"
 local check = require "qroof.check"
+local hash = require "qroof.sweep.hash"
 local matrix = require "qroof.native.matrix"
 
 local points = {}
@@ -90,21 +91,12 @@ function points.expand(parameters)
   return parameters[1] == nil and expand_grid(parameters) or expand_list(parameters)
 end
 
--- The SplitMix64 finaliser: every bit of the input moves every bit of the output.
----@param bits integer
----@return integer
-local function scramble(bits)
-  bits = (bits ~ (bits >> 30)) * 0xbf58476d1ce4e5b9
-  bits = (bits ~ (bits >> 27)) * 0x94d049bb133111eb
-  return bits ~ (bits >> 31)
-end
-
 -- 48 bits, so that a seed survives a spreadsheet.
 ---@param base integer
 ---@param index integer
 ---@return integer
 function points.seed(base, index)
-  return scramble(scramble(base) + index * 0x9e3779b97f4a7c15) >> 16
+  return hash.scramble(hash.scramble(base) + index * 0x9e3779b97f4a7c15) >> 16
 end
 
 -- Text that is the same for equal values in every run. Of a function it tells only that it is one.
@@ -127,14 +119,31 @@ local function describe(value, known)
   return known[value]
 end
 
+--- Of a grid, or of its first points. Folders of every format hold it, so it must never change.
 ---@param plan Plan
+---@param count integer?
 ---@return string
-function points.fingerprint(plan)
-  local text, hash = describe(plan.points, {}) .. ("\0"):rep(8), 0
-  for place = 1, #text - 7, 8 do
-    hash = scramble(hash + string.unpack("<i8", text, place))
+function points.fingerprint(plan, count)
+  return hash.text(describe(count and table.move(plan.points, 1, count, 1, {}) or plan.points, {}))
+end
+
+--- A key for each point that depends on its values and not on its place. Equal points are numbered.
+---@param plan Plan
+---@param digest fun(value: any): string
+---@return string[]
+function points.keys(plan, digest)
+  local keys, copies = {}, {}
+  for index, point in ipairs(plan.points) do
+    local parts = { plan.bare and "bare" or "named" }
+    for place, name in ipairs(plan.names) do
+      local value = point[name]
+      parts[place + 1] = (value == nil or cells.is_scalar(value)) and describe(value, {}) or digest(value)
+    end
+    local key = hash.text(table.concat(parts, ","))
+    copies[key] = (copies[key] or 0) + 1
+    keys[index] = copies[key] > 1 and key .. "-" .. copies[key] or key
   end
-  return ("%016x"):format(hash)
+  return keys
 end
 
 return points

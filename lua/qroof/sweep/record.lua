@@ -1,7 +1,8 @@
 -- The outcome of one point as one line of text: what a worker reports, and what the journal keeps.
 --
 -- Fields are separated by tabs: the point's number, the launch, the error, then the name and value of each cell, and a
--- final full stop that a line torn by a kill lacks. JSON would not do: it has no NaN or infinity.
+-- final full stop that a line torn by a kill lacks. The entries of the record's other maps have the map's name before
+-- their own. JSON would not do: it has no NaN or infinity.
 local cells = require "qroof.sweep.cells"
 
 local record = {}
@@ -11,6 +12,17 @@ local record = {}
 ---@field cells table<string, number|string|boolean>?
 ---@field error string?
 ---@field launch string? of a failure, the launch in which it happened
+---@field details table<string, number|string>? what its results tell besides, such as their gaps
+---@field inputs table<string, string>? digests of the files that it was the first of its run to read
+---@field warnings table<string, integer>? counts, on their way from a worker
+---@field origin Origin? absent in format 1
+
+---@class Origin
+---@field key string? tells the point from all others, in any grid
+---@field seed integer? the point's seed, if the function drew on it for more than searches
+---@field version string the release that computed it
+
+local MAPS = { [""] = "cells", details = "details", inputs = "inputs", warnings = "warnings", origin = "origin" }
 
 local WORDS = { ["true"] = true, ["false"] = false, nan = 0 / 0, inf = math.huge, ["-inf"] = -math.huge }
 
@@ -39,8 +51,10 @@ end
 ---@return string line without its newline
 function record.encode(outcome)
   local fields = { outcome.index, encode_field(outcome.launch), encode_field(outcome.error) }
-  for name, value in pairs(outcome.cells or {}) do
-    fields[#fields + 1] = encode_field(name) .. "\t" .. encode_field(value)
+  for prefix, map in pairs(MAPS) do
+    for name, value in pairs(outcome[map] or {}) do
+      fields[#fields + 1] = prefix .. encode_field(name) .. "\t" .. encode_field(value)
+    end
   end
   return table.concat(fields, "\t") .. "\t."
 end
@@ -53,10 +67,13 @@ function record.decode(line)
     return nil
   end
   local outcome = { index = tonumber(index), launch = decode_field(launch), error = decode_field(message), cells = {} }
-  local unread = rest:gsub('("[^\t]*")\t([^\t]+)\t', function(name, field)
-    local value = decode_field(field)
-    outcome.cells[decode_field(name)] = value
-    return value ~= nil and ""
+  local unread = rest:gsub('(%l*)("[^\t]*")\t([^\t]+)\t', function(prefix, name, field)
+    local map, value = MAPS[prefix], decode_field(field)
+    if map and value ~= nil then
+      outcome[map] = outcome[map] or {}
+      outcome[map][decode_field(name)] = value
+      return ""
+    end
   end)
   return unread == "" and (message == "" or type(outcome.error) == "string") and outcome or nil
 end

@@ -9,6 +9,8 @@ local MOST_ROWS_PRINTED, ROWS_AT_EACH_END, WIDEST_CELL = 40, 10, 100
 ---@class SweepTable
 ---@field columns string[] the parameters, the values, and "error" if a point has one
 ---@field parameters string[]
+---@field details string[] what rows hold besides the columns: gaps, units and the like
+---@field version string? the releases that computed the points
 ---@field failed integer the points that raised an error or lost their worker
 ---@field unconverged integer the points with a search that a limit ended
 ---@field complete boolean every point of the sweep has been tried
@@ -39,10 +41,12 @@ local function has_converged(row)
 end
 
 ---@param rows table[]
----@param like { columns: string[], parameters: string[], share: integer, complete: boolean? }
+---@param like { columns: string[], parameters: string[], details: string[], share: integer, complete: boolean?,
+---  version: string? }
 ---@return SweepTable
-local function finish(rows, like)
+function tables.from_rows(rows, like)
   rows.columns, rows.parameters, rows.share = like.columns, like.parameters, like.share
+  rows.details, rows.version = like.details, like.version
   rows.failed, rows.unconverged, rows.complete = 0, 0, like.complete ~= false
   for _, row in ipairs(rows) do
     rows.complete = rows.complete and row.error ~= NOT_COMPUTED
@@ -50,6 +54,37 @@ local function finish(rows, like)
     rows.unconverged = rows.unconverged + (has_converged(row) and 0 or 1)
   end
   return setmetatable(rows, Table)
+end
+
+--- The distinct fields `version` of a list's items, as one text.
+---@param items table<integer, { version: any }>
+---@return string?
+function tables.versions(items)
+  local versions = {}
+  for _, item in pairs(items) do
+    versions[item.version or false] = true
+  end
+  versions = check.names(versions)
+  return versions[1] and table.concat(versions, ", ")
+end
+
+-- A name that any row uses for a parameter or a value is no detail's.
+---@param rows table[]
+---@param records table<integer, Record>
+---@param taken table<string, true>
+---@return string[] names
+---@return string? version
+local function add_details(rows, records, taken)
+  local names, origins = {}, {}
+  for index, record in pairs(records) do
+    origins[index] = record.origin
+    for name, value in pairs(record.details or {}) do
+      if not taken[name] then
+        rows[index][name], names[name] = value, true
+      end
+    end
+  end
+  return check.names(names), tables.versions(origins)
 end
 
 ---@param plan Plan
@@ -71,14 +106,34 @@ function tables.new(plan, records, share)
   end
   local columns = {}
   for place, name in ipairs(plan.names) do
-    columns[place], values[name] = name, nil
+    columns[place], values[name] = name, true
+  end
+  local details, version = add_details(rows, records, values)
+  for _, name in ipairs(plan.names) do
+    values[name] = nil
   end
   columns[#columns + 1], values.value = values.value and "value", nil
   for _, name in ipairs(cells.sorted_keys(values)) do
     columns[#columns + 1] = name
   end
   columns[#columns + 1] = any_error and "error" or nil
-  return finish(rows, { columns = columns, parameters = plan.names, share = share })
+  return tables.from_rows(rows,
+    { columns = columns, parameters = plan.names, details = details, version = version, share = share })
+end
+
+---@param rows SweepTable
+---@return string[]
+local function all_columns(rows)
+  return table.move(rows.details, 1, #rows.details, #rows.columns + 1, { table.unpack(rows.columns) })
+end
+
+--- The same rows, with the details as the last columns.
+---@param rows SweepTable
+---@return SweepTable
+function tables.with_details(rows)
+  local copy = tables.from_rows(table.move(rows, 1, #rows, 1, {}), rows)
+  copy.columns, copy.details = all_columns(rows), {}
+  return copy
 end
 
 ---@param self SweepTable
@@ -88,12 +143,12 @@ local function check_column(self, name)
   if not tables.is_table(self) then
     check.fail("call a table's methods with a colon, as in t:column('value')")
   end
-  for _, column in ipairs(self.columns) do
+  for _, column in ipairs(all_columns(self)) do
     if column == name then
       return
     end
   end
-  check.fail("the table has no column '%s'%s", name, check.suggestion(name, self.columns))
+  check.fail("the table has no column '%s'%s", name, check.suggestion(name, all_columns(self)))
 end
 
 -- An empty cell becomes NaN, since a Lua list cannot hold nil.
@@ -138,7 +193,7 @@ function methods:where(condition)
   for _, row in ipairs(self) do
     rows[#rows + 1] = condition(row) and row or nil
   end
-  return finish(rows, self)
+  return tables.from_rows(rows, self)
 end
 
 ---@param text string
@@ -223,14 +278,16 @@ function tables.may_write(self, path)
   return not file
 end
 
+---@param self SweepTable
 ---@param path string
 ---@return nil
-function Table:__save(path)
+function tables.save(self, path)
   if not path:lower():find("%.csv$") then
     check.fail("a sweep's table is saved as CSV, so the name must end in .csv: %s", path)
   elseif tables.may_write(self, path) then
     atomic.write(path, csv.encode(self.columns, self))
   end
 end
+Table.__save = tables.save
 
 return tables
