@@ -62,6 +62,49 @@ describe("q.plot", function()
     assert.same({ 0.5, 1.5, 3, 5 }, heatmap.edges { 1, 2, 4 })
   end)
 
+  it("shows an interval of no width, and a point between gaps", function()
+    local stroke = "stroke='rgb%(  0, 114, 178%)'[^>]* d='M[^']* L"
+    assert.matches(stroke, svg { x = { 1, 2 }, low = { 1, 2 }, high = { 1, 2 } })
+    assert.equal(1, count(svg { x = { 1, 2, 3, 4 }, y = { 1, 0 / 0, 2, 3 } }, "<use [^>]*translate"))
+    assert.equal(2, count(svg { x = { 1 }, low = { 1 }, high = { 2 } }, "<use [^>]*translate"))
+  end)
+
+  it("tells apart several columns that share their groups", function()
+    local code = [[local t = q.sweep({ d = { 3, 4 }, p = { 0, 1 } }, function(at) return { a = at.p, b = at.d } end)
+      q.plot({ { data = t, x = "p", y = "a", by = "d" }, { data = t, x = "p", y = "b", by = "d" } }, { file = %s })]]
+    space:run(code:format "'p.svg'")
+    local picture = space:read "p.svg"
+    for _, text in ipairs { "a", "b", "d = 3", "d = 4", "a, b" } do
+      assert.equal(1, count(picture, "<text>" .. text .. "<"), text)
+    end
+    assert.equal(3, count(picture, "stroke%-dasharray"))
+    assert.matches("a, d = 3.*a, d = 4.*b, d = 3.*b, d = 4", (space:run(code:format "nil")))
+  end)
+
+  it("ignores the user's settings of gnuplot", function()
+    local code = "q.plot({ x = { 1, 2, 3 }, y = { 9, 1, 4 } }, { file = 'p.svg' })"
+    space:run(code, "HOME=.")
+    local expected = space:read "p.svg"
+    space:write(".gnuplot", "set key autotitle columnhead\nset datafile separator ','\nset output 'elsewhere'\n")
+    assert.same({ "", 0 }, { space:run(code, "HOME=.") })
+    assert.equal(expected, space:read "p.svg")
+  end)
+
+  it("draws the same under a locale with a decimal comma", function()
+    space:write("comma.def", 'LC_NUMERIC\ndecimal_point ","\nthousands_sep ""\ngrouping -1\nEND LC_NUMERIC\n')
+    space:shell "localedef -c -i comma.def ./comma"
+    local code = [[if not os.setlocale(%q, "numeric") then os.exit(3) end
+      local rows = { { x = 0.5, y = 0.25, g = 0.5 }, { x = 1.5, y = 0.75, g = 0.5 } }
+      q.plot({ data = rows, x = "x", y = "y", by = "g" }, { y_range = { 0.1, 0.9 } })
+      q.plot({ x = { 0.5, 1 }, y = { 0.5, 1 }, z = math.min })
+      q.plot({ data = rows, x = "x", y = "y" }, { file = "p.pdf" })]]
+    local output, status = space:run(code:format "comma", "LOCPATH=.")
+    if status == 3 then
+      return pending "localedef cannot make a locale here"
+    end
+    assert.same({ space:run(code:format "C") }, { output, 0 })
+  end)
+
   it("copes with one point, constant data, gaps and vectors", function()
     for _, series in ipairs { { x = { 1 }, y = { 0 } }, { x = { 1, 2 }, y = { 5, 5 } },
       { x = { 1, 2, 3 }, y = { 1, 0 / 0, math.huge } }, { x = q.ket { 1, 2 }, y = q.diag({ 1, 2 }):eigenvalues() },

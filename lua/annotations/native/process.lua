@@ -8,7 +8,7 @@
 ---@class NativeProcess
 ---@field fork fun(body: fun(channel: ProcessChannel)): ProcessChannel?, string?
 ---@field ready fun(channels: ProcessChannel[], seconds: number): integer[]
----@field run fun(program: string, input: string, output: string, errors: string): boolean?, string
+---@field run fun(program: string, input: file*, output: file*, errors: file*, option: string?): boolean?, string
 ---@field make_folder fun(path: string): true?, string?
 ---@field list_folder fun(path: string): string[]?, string?
 local process = {}

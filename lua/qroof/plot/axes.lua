@@ -14,6 +14,7 @@ local axes = {}
 
 local NAMES = { "x", "y", "z" }
 local AXIS_OF = { x = "x", y = "y", low = "y", high = "y", z = "z" }
+axes.of_coordinate = AXIS_OF
 
 ---@param name string
 ---@param options table
@@ -27,7 +28,7 @@ local function new_axis(name, options, figure)
   elseif range and logarithmic and range[1] <= 0 then
     check.fail("q.plot: %s_range must be positive on a logarithmic axis", name)
   end
-  local label = options[name .. "_label"] or figure.names[name] or name
+  local label = options[name .. "_label"] or figure.names[name][1] and table.concat(figure.names[name], ", ") or name
   return { label = label, logarithmic = logarithmic, range = range, least = math.huge, most = -math.huge, dropped = 0 }
 end
 

@@ -100,7 +100,7 @@ local function run_gnuplot(commands)
   local input <close> = temporary_file(commands)
   local output <close> = temporary_file()
   local errors <close> = temporary_file()
-  local succeeded, ending = process.run("gnuplot", input, output, errors)
+  local succeeded, ending = process.run("gnuplot", input, output, errors, "--default-settings") -- no ~/.gnuplot
   if succeeded == nil then
     return nil, ending, true
   end
@@ -127,6 +127,9 @@ end
 local function plot(what, options)
   local figure = series.figure(what)
   options = typed_options(options, OPTIONS, "q.plot")
+  if not options.file then
+    series.name_each_curve(figure)
+  end
   local page = new_page(options)
   if options.file and not tables.may_write(figure, options.file) then
     return

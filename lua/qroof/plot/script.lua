@@ -1,5 +1,6 @@
 -- Writes the gnuplot script of a figure. The picture goes to standard output, so no file name ever enters a script.
 local heatmap = require "qroof.plot.heatmap"
+local numeral = require("qroof.sweep.cells").numeral
 
 local script = {}
 
@@ -10,6 +11,7 @@ local NEUTRAL = "#666666"
 local SHADES = "0 '#440154', 1 '#472D7B', 2 '#3B528B', 3 '#2C728E', 4 '#21918C', 5 '#28AE80', 6 '#5EC962', "
   .. "7 '#ADDC30', 8 '#FDE725'"
 local MARKERS = { 7, 5, 9, 13, 11, 6, 4, 8 }
+local DASHES = { "1", "2", "3", "4", "5", "(18, 6)", "(18, 5, 2, 5, 2, 5, 2, 5)", "(3, 12)" }
 local TEXT_MARKERS, TEXT_SHADES = "*o+x#@%&", ".:-=+*#%@"
 local PIXELS_PER_INCH = 150
 
@@ -38,7 +40,7 @@ end
 local function data_line(numbers)
   local fields = {}
   for place, number in ipairs(numbers) do
-    fields[place] = number == number and ("%.17g"):format(number) or "NaN"
+    fields[place] = number == number and numeral("%.17g", number) or "NaN"
   end
   return table.concat(fields, " ")
 end
@@ -55,7 +57,8 @@ local function terminal(page)
   elseif page.format == "svg" then
     return ("svg size %.0f,%.0f font 'sans-serif,13' background 'white'"):format(width * 96, height * 96)
   end
-  return ("pdfcairo size %fin,%fin font 'sans,13' pointscale 0.6"):format(width, height)
+  return ("pdfcairo size %sin,%sin font 'sans,13' pointscale 0.6"):format(
+    numeral("%f", width), numeral("%f", height))
 end
 
 -- gnuplot refuses an empty range, which constant data would give.
@@ -94,28 +97,31 @@ local function set_axis(lines, name, axis)
   lines[#lines + 1] = axis.logarithmic and "set logscale " .. name or nil
   local tics = axis.logarithmic and extra_log_tics(range or { axis.least, axis.most })
   lines[#lines + 1] = tics and ("set %stics add %s"):format(name, tics) or nil
-  lines[#lines + 1] = range and ("set %srange [%.17g:%.17g]"):format(name, range[1], range[2])
+  lines[#lines + 1] = range and ("set %srange [%s:%s]"):format(name, data_line { range[1] }, data_line { range[2] })
 end
 
 ---@param layer Layer
+---@param style string as in a series, or "band" or "edge" for the parts of an interval
 ---@param page Page
 ---@return string
-local function drawing_style(layer, page)
+local function drawing_style(layer, style, page)
   local place = (layer.color - 1) % #COLORS + 1
   local color = ("linecolor rgb '%s'"):format(layer.color == 0 and NEUTRAL or COLORS[place])
   if page.format == "text" then
     local marker = layer.color == 0 and "-" or TEXT_MARKERS:sub(place, place)
     color = color:gsub("#000000", NEUTRAL) -- a terminal's background may be black
-    return layer.style == "points" and ("points pointtype '%s' %s"):format(marker, color)
+    return style == "points" and ("points pointtype '%s' %s"):format(marker, color)
       or ("lines linetype %d %s"):format(place, color)
-  elseif layer.kind == "interval" then
+  elseif style == "band" then
     return "filledcurves fillstyle transparent solid 0.25 noborder " .. color
   end
-  local marker = ("pointtype %d pointsize 0.7"):format(MARKERS[layer.color == 0 and 1 or place])
-  local dashes = layer.style == "dashed" and 2 or layer.color > #COLORS and 4 or 1
-  local line = ("linewidth 1.6 dashtype %d"):format(dashes)
-  return (layer.style == "points" and "points " .. marker
-    or layer.style == "line_and_points" and "linespoints " .. marker .. " " .. line or "lines " .. line) .. " " .. color
+  local shape = layer.variant and (layer.variant - 1) % #MARKERS + 1 or layer.color == 0 and 1 or place
+  local marker = ("pointtype %d pointsize 0.7"):format(MARKERS[shape])
+  local dashes = layer.variant and DASHES[(layer.variant - 1) % #DASHES + 1]
+    or style == "dashed" and DASHES[2] or layer.color > #COLORS and DASHES[4] or DASHES[1]
+  local line = ("linewidth %s dashtype %s"):format(style == "edge" and "1" or "1.6", dashes)
+  return (style == "points" and "points " .. marker
+    or style == "line_and_points" and "linespoints " .. marker .. " " .. line or "lines " .. line) .. " " .. color
 end
 
 ---@class Element one clause of the plot command
@@ -124,17 +130,44 @@ end
 ---@field with string
 ---@field label string|false|nil
 
+--- The points that no line reaches, since both neighbours are missing.
+---@param points number[][]
+---@param place integer of the coordinate
+---@return number[][]
+local function isolated(points, place)
+  local function is_drawn(point)
+    return point and point[1] == point[1] and point[place] == point[place]
+  end
+  local found = {}
+  for index, point in ipairs(points) do
+    local has_neighbour = is_drawn(points[index - 1]) or is_drawn(points[index + 1])
+    found[#found + 1] = is_drawn(point) and not has_neighbour and point or nil
+  end
+  return found
+end
+
+-- An interval has lines at its edges, so that it shows however narrow it is.
 ---@param layer Layer
 ---@param page Page
 ---@return Element[]
 local function curve_elements(layer, page)
-  local with = drawing_style(layer, page)
-  if layer.kind == "interval" and page.format == "text" then
-    return { { rows = layer.points, using = "1:2", with = with, label = layer.label },
-      { rows = layer.points, using = "1:3", with = with } }
+  local elements, is_interval = {}, layer.kind == "interval"
+  local function add(rows, using, style)
+    elements[#elements + 1] = { rows = rows, using = using, with = drawing_style(layer, style, page) }
   end
-  local using = layer.kind == "curve" and "1:2" or "1:2:3"
-  return { { rows = layer.points, using = using, with = with, label = layer.label } }
+  local has_band = is_interval and page.format ~= "text"
+  if has_band then
+    add(layer.points, "1:2:3", "band")
+  end
+  for place = 2, #layer.coordinates do
+    local style, lone = has_band and "edge" or layer.style, isolated(layer.points, place)
+    add(layer.points, "1:" .. place, style)
+    if lone[1] and not style:find "points" then
+      add(lone, "1:" .. place, "points")
+    end
+  end
+  elements[has_band and layer.variant and not layer.points[1] and 2 or 1].label = layer.label
+  return elements
 end
 
 -- In text, denser characters stand for larger values, and the legend gives the scale.
@@ -148,7 +181,7 @@ local function text_heatmap_elements(layer, axis)
   for level = 1, #TEXT_SHADES do
     local from = low + (level - 1) * step
     local with = ("points pointtype '%s' linecolor rgb '%s'"):format(TEXT_SHADES:sub(level, level), COLORS[6])
-    local label = ("from %.3g"):format(axis.logarithmic and math.exp(from) or from)
+    local label = "from " .. numeral("%.3g", axis.logarithmic and math.exp(from) or from)
     elements[level] = { rows = {}, using = "1:2", with = with, label = label }
   end
   for _, point in ipairs(layer.points) do

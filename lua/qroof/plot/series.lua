@@ -14,6 +14,8 @@ local FIELDS = {
   by = "string", label = "string", style = "string", color = "integer",
 }
 local STYLES = { line = true, dashed = true, points = true, line_and_points = true }
+local DASHED = 2
+local AXIS_OF = require("qroof.plot.axes").of_coordinate
 local COORDINATES = { curve = { "x", "y" }, interval = { "x", "low", "high" }, heatmap = { "x", "y", "z" } }
 
 ---@class Layer
@@ -22,6 +24,7 @@ local COORDINATES = { curve = { "x", "y" }, interval = { "x", "low", "high" }, h
 ---@field points number[][] none in a layer that only adds to the legend
 ---@field style string
 ---@field color integer a place in the palette; 0 is neutral
+---@field variant integer? its dashes and marker, where colours stand for groups and several series have them
 ---@field label string?
 ---@field name string what tells it from the other layers, even if the legend does not show it
 
@@ -150,7 +153,7 @@ end
 
 ---@class Figure
 ---@field layers Layer[]
----@field names { x: string?, y: string?, z: string? } the columns that the axes show
+---@field names table<"x"|"y"|"z", string[]> the columns that the axes show
 ---@field colors table<string, integer> of each group, which keeps its colour in every series
 ---@field colors_used integer
 ---@field unconverged integer the most such rows in one of its tables
@@ -167,7 +170,7 @@ end
 ---@param layer Layer
 ---@param changes table
 ---@return Layer
-local function add_variant(figure, layer, changes)
+local function add_layer(figure, layer, changes)
   for key, value in pairs(layer) do
     changes[key] = changes[key] == nil and value or changes[key]
   end
@@ -187,38 +190,74 @@ local function add_groups(figure, layer, given)
     if not groups[group] then
       local label = not figure.colors[group] and group
       figure.colors[group] = figure.colors[group] or next_color(figure)
-      groups[group] = add_variant(figure, layer,
+      groups[group] = add_layer(figure, layer,
         { points = {}, label = label, name = layer.name .. ", " .. group, color = given.color or figure.colors[group] })
     end
     table.insert(groups[group].points, point)
   end
-  if given.label then
-    add_variant(figure, layer, { points = {}, color = given.color or 0 })
+  if given.label or layer.variant then
+    add_layer(figure, layer, { points = {}, label = layer.name, color = given.color or 0 })
   end
+end
+
+--- Colours stand for groups, so series with `by` must differ otherwise. The first dashed one keeps the usual dashes.
+---@param list table[] the series
+---@return table<integer, integer> variants by place in the list; none unless there are several such series
+local function choose_variants(list)
+  local grouped, variants, dashed = {}, {}, nil
+  for place, given in ipairs(list) do
+    grouped[#grouped + 1] = given.by and place or nil
+    dashed = dashed or given.by and given.style == "dashed" and place
+  end
+  local latest = { [true] = 0, [false] = 0 } -- series of markers alone, and series with lines
+  for _, place in ipairs(#grouped > 1 and grouped or {}) do
+    local style = list[place].style
+    local is_markers = style == "points"
+    if place ~= dashed then
+      local variant = math.max(latest[is_markers] + 1, style == "dashed" and DASHED or 1)
+      latest[is_markers] = variant == DASHED and dashed and not is_markers and variant + 1 or variant
+    end
+    variants[place] = place == dashed and DASHED or latest[is_markers]
+  end
+  return variants
+end
+
+---@param figure Figure
+---@param given table
+---@param coordinates string[]
+---@return string? name of the columns along y
+local function note_columns(figure, given, coordinates)
+  local along_y = {}
+  for _, coordinate in ipairs(coordinates) do
+    local column, names = given[coordinate], figure.names[AXIS_OF[coordinate]]
+    if type(column) == "string" then
+      names[#names + 1], names[column] = not names[column] and column or nil, true
+      along_y[#along_y + 1] = AXIS_OF[coordinate] == "y" and column or nil
+    end
+  end
+  return along_y[1] and table.concat(along_y, " to ")
 end
 
 ---@param figure Figure
 ---@param description table
----@param several boolean
+---@param place integer? in a list of several
+---@param variant integer?
 ---@return nil
-local function add_series(figure, description, several)
+local function add_series(figure, description, place, variant)
   local given = typed_options(description, FIELDS, "a series of q.plot")
   local kind = kind_of(given)
-  for _, axis in ipairs { "x", "y", "z" } do
-    figure.names[axis] = figure.names[axis] or type(given[axis]) == "string" and given[axis] or nil
-  end
+  local column = note_columns(figure, given, COORDINATES[kind])
   if tables.is_table(given.data) then
     figure.complete = figure.complete and given.data.complete
     figure.unconverged = math.max(figure.unconverged, given.data.unconverged)
   end
-  local column = type(given.y) == "string" and given.y or nil
   local layer = { kind = kind, coordinates = COORDINATES[kind], points = read_points(given, COORDINATES[kind]) }
-  layer.style, layer.label = given.style or "line", given.label or several and kind == "curve" and column or nil
-  layer.name = given.label or column or ("series %d"):format(#figure.layers + 1)
+  layer.style, layer.label = given.style or "line", given.label or place and kind ~= "heatmap" and column or nil
+  layer.name, layer.variant = given.label or column or ("series %d"):format(place or 1), variant
   if given.by then
     add_groups(figure, layer, given)
   else
-    add_variant(figure, layer, { color = given.color or kind == "heatmap" and 0 or next_color(figure) })
+    add_layer(figure, layer, { color = given.color or kind == "heatmap" and 0 or next_color(figure) })
   end
 end
 
@@ -229,16 +268,34 @@ function series.figure(what)
     check.fail("q.plot takes a series such as { x = xs, y = ys }, a list of series, or the table of a sweep")
   end
   local list = tables.is_table(what) and guess(what) or what[1] and what or { what }
-  local figure = { layers = {}, names = {}, colors = {}, colors_used = 0, complete = true, unconverged = 0 }
+  local figure = {
+    layers = {}, names = { x = {}, y = {}, z = {} }, colors = {}, colors_used = 0, complete = true, unconverged = 0,
+  }
   for key, description in pairs(list) do
     if math.type(key) ~= "integer" or type(description) ~= "table" or description.file then
       check.fail("q.plot: options go in a second argument, as in q.plot(series, { file = \"a.png\" })")
     end
   end
-  for _, description in ipairs(list) do
-    add_series(figure, description, #list > 1)
+  local variants = choose_variants(list)
+  for place, description in ipairs(list) do
+    add_series(figure, description, #list > 1 and place or nil, variants[place])
   end
   return figure
+end
+
+--- Text has no dashes, so there each group of each series gets a character and a line of the legend to itself.
+---@param figure Figure
+---@return nil
+function series.name_each_curve(figure)
+  local layers, has_variants = {}, false
+  for _, layer in ipairs(figure.layers) do
+    has_variants = has_variants or layer.variant ~= nil
+    layers[#layers + 1] = (layer.points[1] or not layer.variant) and layer or nil
+  end
+  for place, layer in ipairs(has_variants and layers or {}) do
+    layer.color, layer.label = layer.color > 0 and place or 0, layer.variant and layer.name or layer.label
+  end
+  figure.layers = layers
 end
 
 return series

@@ -154,10 +154,10 @@ static int check_descriptor(lua_State *L, int index) {
   return fileno(stream->f);
 }
 
-// run(program, input, output, errors) -> whether it succeeded and how it ended, or nil and why it did not start.
-// The program is looked up in PATH, and the three files become its standard streams.
+// run(program, input, output, errors, option) -> whether it succeeded and how it ended, or nil and why it did not
+// start. The program is looked up in PATH, and the three files become its standard streams.
 static int process_run(lua_State *L) {
-  char *const arguments[] = {(char *)luaL_checkstring(L, 1), NULL};
+  char *const arguments[] = {(char *)luaL_checkstring(L, 1), (char *)luaL_optstring(L, 5, NULL), NULL};
   const int streams[] = {check_descriptor(L, 2), check_descriptor(L, 3), check_descriptor(L, 4)};
   posix_spawn_file_actions_t actions;
   posix_spawn_file_actions_init(&actions);
