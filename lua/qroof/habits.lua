@@ -129,6 +129,8 @@ end
 local function runtime_advice(message, line)
   if message:find "attempt to index a number value %(field '[^']*[? ][^']*'%)$" then
     return "m[i] is a single element, so m[i][j] fails; " .. ELEMENT
+  elseif message:find "the index must be a whole number from 1 to %d+, but got [0-]" then
+    return ELEMENT
   elseif message:find "attempt to get length of a" and (line or ""):find "^%s*#%s" then
     return COMMENT
   elseif message:find "attempt to call a nil value %(global 'f'%)$" and (line or ""):find "%f[%w_]f[\"']" then

@@ -68,9 +68,10 @@ static unsigned char complete(EditLine *line) {
 static unsigned char insert(EditLine *line, char *text) {
   if (!text)
     return CC_ERROR;
-  const size_t length = strlen(text);
-  const bool ends_line = length > 0 && text[length - 1] == '\n';
-  text[length - ends_line] = '\0';
+  char *end = text + strlen(text);
+  const bool ends_line = end > text && end[-1] == '\n';
+  while (end > text && end[-1] == '\n')
+    *--end = '\0';
   const bool inserted = !*text || el_insertstr(line, text) == 0;
   free(text);
   if (inserted && ends_line)

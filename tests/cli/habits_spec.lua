@@ -28,6 +28,7 @@ describe("a habit from Python", function()
     ["x += 1"] = "x = x + 1",
     ["x = rho @ rho"] = "a * b",
     ["x = rho[1, 2]"] = "m:get(i, j)",
+    ["x = rho[0][0]"] = "counting from 1",
     ["x = rho[1][1]"] = "m:get(i, j)",
     ["x = q.pauli.y[2][1]"] = "m:get(i, j)",
     ["q.roof(function(psi) return q.abs(psi:projector()[2][1]) end, rho)"] = "m:get(i, j)",

@@ -78,6 +78,7 @@ describe("a paste", function()
 
   it("may hold bare expressions, and may be unfinished", function()
     assert.same({ { "x = 1", "x\n + 1", "'a'", "#x" }, false }, { sources "x = 1\nx\n + 1\n'a'\n\n#x" })
+    assert.same({ "x = 1" }, (sources "#!/usr/bin/env qroof\nx = 1"))
     assert.same({ { "x = 1", "y = x\n -" }, true }, { sources "x = 1\ny = x\n -" })
   end)
 end)

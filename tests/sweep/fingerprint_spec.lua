@@ -71,6 +71,7 @@ describe("a function's fingerprint", function()
     ["another field of a global"] = "c = { g = { 1, @ }, workers = @ } return function() return c.g[1] end",
     ["a global named like a field"] = "p, value = @, @ return function(point) return { value = point.p } end",
     ["a global beside many constants"] = "h, g = @, 0 return function() " .. many_constants() .. " return g end",
+    ["a table's share"] = "local t = q.sweep({ 1 }, math.abs) t.share = @ return function(i) return t[i] end",
     ["a result's time"] = "local r = q.measures.concurrence(q.states.bell()) r.seconds = @ return { r }",
   } do
     it("stays with " .. what, function()

@@ -35,6 +35,7 @@ function statements.classify(source)
     return "statement"
   end
   local is_expression = message:find("syntax error near '%p") and not expression_message:find("<eof> expected")
+    or source:find "^%s*%d"
   local is_unfinished = ends_early(message) or ends_early(expression_message)
   return is_unfinished and "unfinished" or "wrong", is_expression and expression_message or message
 end
@@ -117,6 +118,7 @@ end
 ---@return boolean is_unfinished more lines could complete the last
 function statements.split(text)
   local list, first, line, kind = {}, 1, 1, nil
+  text = text:gsub("^#![^\n]*", "")
   while first <= #text do
     local last, message
     last, kind, message = first_statement(text, first)

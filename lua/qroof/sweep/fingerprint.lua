@@ -4,7 +4,6 @@ local bytecode = require "qroof.sweep.bytecode"
 local cells = require "qroof.sweep.cells"
 local habits = require "qroof.habits"
 local hash = require "qroof.sweep.hash"
-local is_result = require("qroof.files.results").is_result
 local matrix = require "qroof.native.matrix"
 
 local fingerprint = {}
@@ -12,6 +11,8 @@ local fingerprint = {}
 -- The base functions come last, since a script's globals may hold any function under another name.
 local LIBRARIES = { "coroutine", "debug", "io", "math", "os", "string", "table", "utf8", "qroof", "_G" }
 local DEPTH_OF_NAMES = { qroof = 3 } -- as in q.measures.concurrence.pure
+-- The field of each of the library's classes that differs between runs or ranks, or is only prose.
+local IGNORED_FIELDS = { ["qroof.result"] = "seconds", ["qroof.sweep"] = "share", ["qroof.measure"] = "description" }
 
 ---@class Walk
 ---@field names table<any, string> of the values that are known by name and not looked into
@@ -170,8 +171,10 @@ end
 ---@param map table
 ---@return nil
 function Walk:table(map)
+  local metatable = debug.getmetatable(map)
+  local class = metatable and rawget(metatable, "__name")
   for _, key in ipairs(cells.sorted_keys(map)) do
-    if key ~= "seconds" or not is_result(map) then
+    if key ~= IGNORED_FIELDS[class] then
       self:value(key)
       self:value(rawget(map, key))
     end
@@ -185,8 +188,6 @@ function Walk:table(map)
   end
   table.sort(digests)
   self:write("other keys", table.concat(digests))
-  local metatable = debug.getmetatable(map)
-  local class = metatable and rawget(metatable, "__name")
   self:value(type(class) == "string" and class:find "^qroof%." and class or metatable)
 end
 
