@@ -91,6 +91,12 @@ describe("a warning that repeats", function()
     end)
   end
 
+  it("is counted within the points of several workers", function()
+    local space <close> = Workspace.new()
+    local code = "q.sweep({ 1, 2 }, function() for _ = 1, 50 do x = None end return 1 end, { workers = 2 })"
+    assert.matches("^[^\n]*\n[^\n]*100 times in all[^\n]*\n$", (space:run(code)))
+  end)
+
   it("is counted for each statement at the prompt", function()
     local space <close> = Workspace.new()
     space:write("input", LOOP .. "\n" .. LOOP)

@@ -64,6 +64,13 @@ describe("a sweep that is run again", function()
     end)
   end
 
+  it("takes a file that the function also writes for no input", function()
+    space:write("count", "0")
+    local body = "local n = io.open('count'):read 'n' io.open('count', 'w'):write(n + 1):close() return x"
+    expect("1 2", "1 2 ", "{ 1, 2 }", body)
+    expect("1 2", "", "{ 1, 2 }", body)
+  end)
+
   it("notices a module that was loaded before, a global read by name, and a method of strings", function()
     for _, script in ipairs {
       "package.loaded.m = { g = %d } local function f() return require('m').g end",
