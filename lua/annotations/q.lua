@@ -17,6 +17,7 @@
 ---@field trivialization "polar"|"exponential"|"euler"|nil
 ---@field repair boolean?
 ---@field lower_bound boolean?
+---@field prove number|boolean|nil
 ---@field progress boolean|function|nil
 ---@field [string] any the measure's own options
 

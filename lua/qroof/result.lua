@@ -21,6 +21,9 @@ local result = {}
 ---@field lower_bound_method string?
 ---@field lower_bound_refusal string?
 ---@field certificate table?
+---@field interval number[]? proven to hold the true value
+---@field proven boolean? whether it is as narrow as was asked
+---@field proof Proof?
 ---@field repaired number?
 ---@field method string
 ---@field evaluations integer
@@ -29,6 +32,19 @@ local result = {}
 ---@field options table? absent, like the next two, from what qroof saved before it recorded them
 ---@field version string?
 ---@field state_digest string?
+
+---@class Proof
+---@field method string
+---@field assumptions string[] what it takes on the word of a user's measure
+---@field shortfall string? why the interval is wider than was asked
+---@field stopped_by string?
+---@field cells integer
+---@field dropped number the weight that the rank cut removed
+---@field oracle string? with the next four, what repeats the proof
+---@field witness Matrix? for the formula, negated if the roof is concave, in the basis of `eigenvectors`
+---@field eigenvectors Matrix?
+---@field depth number? no ket lies further below the witness
+---@field tolerance number? the depth that the oracle was asked for, if it had the time to finish
 
 -- A repair that moves a state by less than this only rounds it.
 local ROUNDING = 1e-12
@@ -64,8 +80,9 @@ end
 ---@return string
 local function headline(found)
   local unit = found.unit and " " .. found.unit or ""
-  if found.lower_bound and found.bound == "upper" then
-    local low, high = rounded_outwards(found.lower_bound, -1), rounded_outwards(found.value, 1)
+  local ends = found.interval or found.lower_bound and found.bound == "upper" and { found.lower_bound, found.value }
+  if ends then
+    local low, high = rounded_outwards(ends[1], -1), rounded_outwards(ends[2], 1)
     return ("%s in [%s, %s]%s"):format(found.measure, low, high, unit)
   end
   return ("%s = %.12g%s"):format(found.measure, found.value, unit)
@@ -82,16 +99,34 @@ local function cut_line(options)
   end
 end
 
+---@param lines string[]
+---@param found Result
+local function add_proof(lines, found)
+  local proof, width = found.proof, found.interval[2] - found.interval[1]
+  lines[#lines + 1] = ("proven to a width of %.1e by %s"):format(width, proof.method)
+  if not found.proven then
+    lines[#lines + 1] = "NOT as narrow as was asked: " .. tostring(proof.shortfall)
+  end
+  for _, assumption in ipairs(proof.assumptions) do
+    lines[#lines + 1] = "it rests on the declaration that " .. assumption
+  end
+end
+
 ---@param found Result
 ---@return string
 local function summary(found)
   local status = found.converged and "converged" or "NOT converged: " .. result.stop_reason(found.stopped_by)
   local gap = (found.gap or math.huge) < math.huge and ("estimated gap %.1e"):format(found.gap) or "gap not estimated"
-  local lines = { headline(found), ("%s bound from the search, %s, %s"):format(found.bound, status, gap) }
+  local lines, value = { headline(found) }, found.interval and (" %.12g"):format(found.value) or ""
+  if found.interval and found.proof then
+    add_proof(lines, found)
+  end
+  lines[#lines + 1] = ("%s bound%s from the search, %s, %s"):format(found.bound, value, status, gap)
   if found.lower_bound then
-    lines[3] = ("proven lower bound %s (%s)"):format(rounded_outwards(found.lower_bound, -1), found.lower_bound_method)
+    lines[#lines + 1] =
+      ("proven lower bound %s (%s)"):format(rounded_outwards(found.lower_bound, -1), found.lower_bound_method)
   elseif found.lower_bound_refusal then
-    lines[3] = "no proven lower bound: " .. found.lower_bound_refusal
+    lines[#lines + 1] = "no proven lower bound: " .. found.lower_bound_refusal
   end
   lines[#lines + 1] = found.options and found.options.cut and cut_line(found.options) or nil
   if found.repaired and found.repaired > ROUNDING then

@@ -22,7 +22,7 @@ local function measure_argument(arguments)
     local flag = (arguments[index - 1] or ""):match "^%-%-[^=]+$"
     local kind = not flag and "switch" or kinds[flag]
     local is_measure = rawget(q.measures, word) or word:find "%.lua$"
-    if not word:find "^%-" and (kind == "switch" or is_measure and (kind == nil or kind == "boolean")) then
+    if not word:find "^%-" and (kind == "switch" or is_measure and (kind == nil or flags.is_bare(kind, word))) then
       return word
     end
   end
@@ -38,7 +38,7 @@ local function refuse_flag(flag, measure, kinds)
     nearest, command)
 end
 
---- Joins values to their flags, since one may begin with a dash. A boolean flag without a value means true.
+--- Joins values to their flags, since one may begin with a dash. A flag that may stand alone then means true.
 ---@param arguments string[]
 ---@param measure Measure?
 ---@return string[]
@@ -49,7 +49,7 @@ local function joined(arguments, measure)
     local flag, kind = word:match "^%-%-[^=]+", kinds[word]
     if flag and not kinds[flag] then
       refuse_flag(flag, measure, kinds)
-    elseif kind == "boolean" and following ~= "true" and following ~= "false" then
+    elseif flags.is_bare(kind, following) then
       word = word .. "=true"
     elseif kind and kind ~= "switch" and following and not following:find "^%-%-" then
       word, index = word .. "=" .. following, index + 1
@@ -80,6 +80,9 @@ local function scalar_fields(result)
       fields[name] = value
     end
   end
+  local proof = result.proof
+  fields.interval = result.interval
+  fields.proof = proof and { method = proof.method, assumptions = proof.assumptions, shortfall = proof.shortfall }
   return fields
 end
 

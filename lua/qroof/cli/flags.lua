@@ -32,6 +32,12 @@ local function boolean(text)
   return ({ ["true"] = true, ["false"] = false })[text]
 end
 
+---@param text string
+---@return number|boolean|nil
+local function width(text)
+  return number(text) or boolean(text)
+end
+
 --- For an option with no default to tell its type. A plain word is a file's name only if there is such a file.
 ---@param text string
 ---@return any
@@ -51,6 +57,7 @@ local KINDS = {
   string = { argument = "WORD", read = tostring },
   file = { argument = "FILE", read = q.load },
   boolean = { argument = "true|false", wanted = "true or false", read = boolean },
+  width = { argument = "[WIDTH]", wanted = "a width such as 1e-6", read = width },
   unknown = { argument = "FILE|VALUE", read = anything },
 }
 
@@ -69,6 +76,7 @@ local SEARCH = {
   { "start", "file", "A result, saved as JSON, to continue from." },
   { "repair", "switch", "Take the nearest state if the matrix is not one." },
   { "lower_bound", "switch", "Also prove a lower bound." },
+  { "prove", "width", "Prove an interval of at most this width; 1e-6 if none is given." },
 }
 
 -- These belong to the command, and are no options of the call.
@@ -112,7 +120,9 @@ local function list(measure)
   for place, name in ipairs(check.names(own)) do
     of_call[place] = own_flag(name, measure.defaults[name])
   end
-  table.move(SEARCH, 1, #SEARCH, #of_call + 1, of_call)
+  for _, flag in ipairs(SEARCH) do
+    of_call[#of_call + 1] = not own[flag[1]] and flag or nil
+  end
   return of_call, table.move(COMMAND, 1, #COMMAND, #of_call + 1, { table.unpack(of_call) })
 end
 
@@ -125,6 +135,14 @@ function flags.kinds(measure)
     kinds[spelling(flag[1])] = flag[2]
   end
   return kinds
+end
+
+--- Whether a flag of this kind stands without a value, when this word follows it.
+---@param kind string?
+---@param following string?
+---@return boolean
+function flags.is_bare(kind, following)
+  return (kind == "boolean" or kind == "width") and KINDS[kind].read(following or "") == nil
 end
 
 --- Each flag's text will be found under its spelling.

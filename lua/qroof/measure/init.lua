@@ -20,7 +20,10 @@ local options = require "qroof.measure.options"
 ---@field constants Matrix[]|function|nil
 ---@field finish? fun(value: number, rho: Matrix, options: table): number
 ---@field lower_bound function?
+---@field concave_in integer[]|function|nil
+---@field finish_error number|function|nil
 ---@field paper_objective function?
+---@field built_in boolean? whether its fields are theorems, and no user's declarations
 
 -- The types that each field may have.
 local FIELDS = {
@@ -39,11 +42,13 @@ local FIELDS = {
   constants = "table or function",
   finish = "function",
   lower_bound = "function",
+  concave_in = "table or function",
+  finish_error = "number or function",
   paper_objective = "function",
 }
 
 -- The fields that q.roof takes among its options.
-local QUICK_FIELDS = { roof = true, minimum = true, maximum = true, inner = true, constants = true }
+local QUICK_FIELDS = { roof = true, minimum = true, maximum = true, inner = true, constants = true, concave_in = true }
 
 local metatable = { __name = "qroof.measure", __call = guard(evaluate) }
 

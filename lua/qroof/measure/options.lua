@@ -11,6 +11,9 @@ local PAPER_RESTARTS = 3
 -- These change how long a call takes and what it shows, but not its value.
 local INCIDENTAL = { threads = true, progress = true }
 local MOST_NESTING = 16
+local USUAL_WIDTH = 1e-6
+-- These came after measures could have options of their own by any other name, so those keep their meaning.
+local YIELDING = { prove = true }
 
 ---@param value any
 ---@param name string
@@ -48,6 +51,13 @@ local CHECKS = {
   refine = boolean,
   repair = boolean,
   lower_bound = boolean,
+  prove = function(value, name)
+    if type(value) == "boolean" then
+      return value and USUAL_WIDTH
+    end
+    local valid = type(value) == "number" and value > 0 and value < math.huge
+    return check.that(valid, name, "a positive width such as 1e-6, true or false", value)
+  end,
   dims = function(value)
     return dims.check(value)
   end,
@@ -85,7 +95,7 @@ end
 function options.check_names(measure)
   for name in pairs(options.own(measure)) do
     check.that(type(name) == "string", "the name of a measure's option", "a string", name)
-    if CHECKS[name] then
+    if CHECKS[name] and not YIELDING[name] then
       check.fail("every measure has the option '%s' already; choose another name", name)
     end
   end
@@ -154,10 +164,10 @@ function options.resolve(measure, given)
     settings[name] = value
   end
   for name, value in pairs(given or {}) do
-    if CHECKS[name] then
-      settings[name] = CHECKS[name](value, name)
-    elseif own[name] then
+    if own[name] then
       settings[name] = value
+    elseif CHECKS[name] then
+      settings[name] = CHECKS[name](value, name)
     else
       refuse_unknown(measure, name, own)
     end
@@ -165,6 +175,14 @@ function options.resolve(measure, given)
   check_together(measure, settings)
   complete(settings)
   return settings
+end
+
+--- The width that the call asks to have proven, if any.
+---@param measure Measure
+---@param settings table
+---@return number?
+function options.width(measure, settings)
+  return settings.prove and not options.own(measure).prove and settings.prove or nil
 end
 
 --- Copies plain tables, and shares all else.

@@ -1,7 +1,6 @@
 -- From the roof that a search found to the measure's result: its last step, its unit, and its proven bound.
 local check = require "qroof.check"
 local state = require "qroof.state"
-local system = require "qroof.native.system"
 
 local outcome = {}
 
@@ -11,7 +10,7 @@ local UNITS = { [2] = "bits", [10] = "hartleys", [math.exp(1)] = "nats" }
 ---@field measure Measure
 ---@field settings table
 ---@field spectrum Spectrum
----@field started number
+---@field budget Budget
 ---@field scale number? of the formula's values
 ---@field rho Matrix?
 
@@ -57,16 +56,21 @@ function outcome.base_of(unit)
   return tonumber(tostring(unit):match "^base%-(.*) digits$")
 end
 
---- The measure's value for a value of the roof. NaN where `finish` gives no real number.
+--- The measure's `finish`, in nats. NaN where it gives no real number.
+---@param call Call
+---@param roof number
+---@return number
+function outcome.last_step(call, roof)
+  local valid, value = pcall(check.number, call.measure.finish(roof, outcome.density(call), call.settings), "finish")
+  return valid and value + 0.0 or 0 / 0
+end
+
+--- The measure's value for a value of the roof.
 ---@param call Call
 ---@param roof number
 ---@return number
 function outcome.finish(call, roof)
-  if not call.measure.finish then
-    return roof * outcome.per_nat(call)
-  end
-  local valid, value = pcall(check.number, call.measure.finish(roof, outcome.density(call), call.settings), "finish")
-  return valid and value * outcome.per_nat(call) + 0.0 or 0 / 0
+  return (call.measure.finish and outcome.last_step(call, roof) or roof) * outcome.per_nat(call)
 end
 
 --- A value beyond the limit by rounding alone is the limit. Further beyond, the limit is wrong.
@@ -111,41 +115,48 @@ function outcome.convert(call, found)
   found.unit = measure.unit == "nats" and base and (UNITS[base] or ("base-%g digits"):format(base)) or measure.unit
 end
 
+--- The measure's `lower_bound`, in nats.
 ---@param call Call
 ---@param found Result
+---@param seconds number
 ---@return number? bound
 ---@return string method or the reason for no bound
 ---@return table? certificate
-function outcome.prove(call, found)
+function outcome.own_bound(call, found, seconds)
   if found.stopped_by == "interrupt" then
     return nil, "the search was interrupted"
   end
   local spectrum = call.spectrum
-  return call.measure.lower_bound(outcome.density(call), call.settings, {
+  local bound, method, certificate = call.measure.lower_bound(outcome.density(call), call.settings, {
     eigenvalues = spectrum.eigenvalues,
     eigenvectors = spectrum.eigenvectors,
     dropped = spectrum.dropped,
-    seconds = math.max(0, (call.settings.time_limit or math.huge) - (system.seconds() - call.started)),
+    seconds = seconds,
     result = found,
   })
+  if not bound then
+    return nil, tostring(method or "the measure's bound function gave none")
+  end
+  bound = check.number(bound, "the lower bound of " .. call.measure.name)
+  return bound, tostring(method or "the measure's own"), certificate
 end
 
 --- A bound that fails costs the user a warning, never the search's result.
 ---@param call Call
 ---@param found Result
 function outcome.add_lower_bound(call, found)
-  local bound, method, certificate = outcome.prove(call, found)
-  bound = bound and check.number(bound, "the lower bound of " .. call.measure.name) * outcome.per_nat(call)
+  local bound, method, certificate = outcome.own_bound(call, found, call.budget:left())
+  bound = bound and bound * outcome.per_nat(call)
   if bound and found.bound == "upper" and bound > found.value + 1e-9 * (scale_of(call) + math.abs(bound)) then
     bound, method = nil, ("the bound %.12g is above a value that a decomposition reaches, so it is wrong"):format(bound)
   end
   if not bound then
-    found.lower_bound_refusal = tostring(method or "the measure's bound function gave none")
+    found.lower_bound_refusal = method
     check.warn("no lower bound for %s: %s", call.measure.name, found.lower_bound_refusal)
     return
   end
   found.lower_bound = found.bound == "upper" and math.min(bound, found.value) or bound
-  found.lower_bound_method, found.certificate = tostring(method or "the measure's own"), certificate
+  found.lower_bound_method, found.certificate = method, certificate
 end
 
 return outcome

@@ -1,4 +1,4 @@
--- Reports a search's progress: to the user's callback, or on one line of the terminal once it has run for a second.
+-- Reports the progress of a search or a proof: to the user's callback, or on one line of the terminal after a second.
 local system = require "qroof.native.system"
 
 local progress = {}
@@ -6,6 +6,17 @@ local progress = {}
 local QUIET_SECONDS = 1
 local ERASE_LINE = "\r\27[K"
 
+---@class Progress
+---@field value number
+---@field seconds number
+---@field evaluations integer
+---@field terms integer
+---@field interval number[]? during a proof
+---@field cells integer? likewise
+
+---@class Reporter
+---@field show fun(news: Progress): boolean? false stops the work
+---@field report function the same, as a search calls it
 local reporter = {}
 
 --- Erases the line, if one was drawn.
@@ -15,27 +26,38 @@ function reporter:__close()
   end
 end
 
---- A to-be-closed table whose `report` is what the search calls. Nil if nobody is listening.
+---@param name string
+---@param news Progress
+---@return string
+local function line(name, news)
+  local work = news.interval and ("proven to %.1e  %d cells"):format(news.interval[2] - news.interval[1], news.cells)
+    or ("%d terms  %d evaluations"):format(news.terms, news.evaluations)
+  return ("%s ~ %.10g  %s  %.0f s"):format(name:sub(1, 25), news.value, work, news.seconds)
+end
+
+--- A to-be-closed table. Nil if nobody is listening.
 ---@param wanted function|boolean|nil
 ---@param name string
----@param finish fun(value: number): number from the roof to the measure's value
----@return {report: function}?
+---@param finish? fun(value: number): number from the roof to the measure's value, for a search
+---@return Reporter?
 function progress.reporter(wanted, name, finish)
   local self = setmetatable({}, reporter)
   if type(wanted) == "function" then
-    function self.report(value, seconds, evaluations, terms)
-      return wanted { value = finish(value), seconds = seconds, evaluations = evaluations, terms = terms }
-    end
+    self.show = wanted
   elseif wanted ~= false and system.is_terminal "stderr" and os.getenv "TERM" ~= "dumb" then
-    function self.report(value, seconds, evaluations, terms)
-      if seconds >= QUIET_SECONDS then
+    function self.show(news)
+      if news.seconds >= QUIET_SECONDS then
         self.drawn = true
-        io.stderr:write(ERASE_LINE, ("%s ~ %.10g  %d terms  %d evaluations  %.0f s"):format(
-          name:sub(1, 25), finish(value), terms, evaluations, seconds))
+        io.stderr:write(ERASE_LINE, line(name, news))
       end
     end
+  else
+    return nil
   end
-  return self.report and self
+  function self.report(value, seconds, evaluations, terms)
+    return self.show { value = finish(value), seconds = seconds, evaluations = evaluations, terms = terms }
+  end
+  return self
 end
 
 return progress

@@ -10,6 +10,13 @@ local function check_cut(options, levels)
   options.cut = dims.bipartition(options.cut, levels)
 end
 
+---@param _ integer[]
+---@param options table
+---@return integer[]
+local function the_cut(_, options)
+  return options.cut
+end
+
 --- Σ x_i x_j over i < j. With no subtraction it stays accurate near product states, where a root magnifies errors.
 ---@param x Matrix
 ---@return Matrix|number
@@ -55,6 +62,7 @@ return {
     pure = function(psi, options)
       return -q.xlogx(psi:schmidt_weights(options.cut)):sum()
     end,
+    concave_in = the_cut,
     lower_bound = bounds.entanglement_of_formation,
   },
 
@@ -67,6 +75,7 @@ return {
     pure = function(psi, options)
       return 1 - psi:reduce(options.cut):purity()
     end,
+    concave_in = the_cut,
     lower_bound = bounds.linear_entropy,
   },
 
@@ -79,6 +88,7 @@ return {
     pure = function(psi, options)
       return 2 * q.sqrt(pair_sum(psi:schmidt_weights(options.cut)))
     end,
+    concave_in = the_cut,
     lower_bound = bounds.concurrence,
   },
 
@@ -91,6 +101,7 @@ return {
     pure = function(psi, options)
       return pair_sum(q.sqrt(psi:schmidt_weights(options.cut)))
     end,
+    concave_in = the_cut,
     lower_bound = bounds.negativity,
   },
 
@@ -107,6 +118,10 @@ return {
     end,
     pure = function(psi, options)
       return renyi_entropy(psi:schmidt_weights(options.cut), options.alpha)
+    end,
+    -- Of a qubit, though not of more levels, it is concave up to the order 2.
+    concave_in = function(_, options)
+      return options.alpha <= 2 and options.cut or nil
     end,
   },
 
@@ -127,6 +142,9 @@ return {
         psi = factor:dagger() * psi:reshape(#factor, #psi // #factor)
       end
       return 1 - psi:norm() ^ 2
+    end,
+    concave_in = function(levels)
+      return #levels == 2 and { 1 } or nil
     end,
   },
 

@@ -42,5 +42,12 @@ return {
       local difference = options.channel:apply(rho):entropy() - roof
       return difference < 0 and difference > -ROUNDING and 0.0 or difference
     end,
+    -- Each of d eigenvalues may be off by 8 √d ε, and x ln x magnifies that by less than 35.
+    finish_error = function(_, options)
+      return 280 * 2 ^ -52 * options.channel.kraus[1].rows ^ 1.5
+    end,
+    concave_in = function(_, options)
+      return options.channel
+    end,
   },
 }

@@ -37,7 +37,7 @@ end
 
 for _, family in ipairs { "entanglement", "coherence", "magic", "information" } do
   for _, measure in ipairs(require("qroof.measures." .. family)) do
-    measure.pure = with_defaults(measure)
+    measure.pure, measure.built_in = with_defaults(measure), true
     measures[measure.name] = measure
   end
 end

@@ -168,7 +168,7 @@ local function proven_bound(claim)
   elseif not call.measure.lower_bound then
     check.fail("%s has no proven lower bound", call.measure.name)
   end
-  local bound, reason = outcome.prove(call, claim.result)
+  local bound, reason = outcome.own_bound(call, claim.result, math.huge)
   return bound or check.fail("the measure gives no bound: %s", reason), "the measure's own function gives"
 end
 

@@ -1,4 +1,5 @@
 -- What a saved result claims: rebuilds the call that made it, as far as the result and the user say what that was.
+local budgets = require "qroof.budget"
 local channels = require "qroof.channels.channel"
 local check = require "qroof.check"
 local formulas = require "qroof.measure.formula"
@@ -8,7 +9,6 @@ local options = require "qroof.measure.options"
 local outcome = require "qroof.measure.outcome"
 local results = require "qroof.files.results"
 local states = require "qroof.state"
-local system = require "qroof.native.system"
 
 local claims = {}
 
@@ -106,7 +106,7 @@ function claims.rebuild(claim)
   local settings = options.resolve(measure, found)
   claim.formula = formulas.new(measure, settings, spectrum.eigenvectors.dims)
   spectrum.eigenvectors = spectrum.eigenvectors:with_dims(claim.formula.dims, { #spectrum.eigenvalues })
-  claim.call = { measure = measure, settings = settings, spectrum = spectrum, started = system.seconds() }
+  claim.call = { measure = measure, settings = settings, spectrum = spectrum, budget = budgets.new() }
 end
 
 return claims

@@ -2,6 +2,7 @@
 local certificate = require "qroof.verify.certificate"
 local claims = require "qroof.verify.claim"
 local decomposition = require "qroof.verify.decomposition"
+local interval = require "qroof.verify.interval"
 local mean = require "qroof.verify.mean"
 
 ---@alias Status "passed"|"failed"|"unchecked"
@@ -14,6 +15,7 @@ local CHECKS = {
   { subject = "terms", run = decomposition.check_terms },
   { subject = "value", run = mean.check },
   { subject = "lower bound", run = certificate.check },
+  { subject = "interval", run = interval.check },
 }
 
 ---@param result Result

@@ -18,7 +18,7 @@ local SHAKES = { 3e-16, 3e-16, 3e-16, 3e-16, 1e-15, 1e-15, 1e-15, 1e-15, 4e-15, 
 ---@param result Result
 ---@param formula Formula
 ---@return table
-local function checked_terms(result, formula)
+function mean.checked_terms(result, formula)
   local terms = { states = {}, inner = result.inner, constants = result.constants }
   for index, ket in ipairs(result.states) do
     terms.states[index] = ket:with_dims(formula.dims)
@@ -38,7 +38,7 @@ end
 ---@return number allowance for rounding
 local function mean_of(claim)
   local formula, weights = claim.formula, claim.result.weights
-  local terms = checked_terms(claim.result, formula)
+  local terms = mean.checked_terms(claim.result, formula)
   local trace <close> = recording.new(formula)
   local sum, allowance = 0, 0
   for index, weight in ipairs(weights) do

@@ -1,0 +1,117 @@
+-- One search for a call: records the formula, asks src/roof for a decomposition, and gives it the measure's value.
+local agreement = require "qroof.measure.agreement"
+local check = require "qroof.check"
+local formulas = require "qroof.measure.formula"
+local native = require "qroof.native.matrix"
+local outcome = require "qroof.measure.outcome"
+local progress = require "qroof.measure.progress"
+local recording = require "qroof.measure.recording"
+local roofs = require "qroof.native.roof"
+local system = require "qroof.native.system"
+
+--- What may differ between the searches of one call.
+---@class SearchRun
+---@field seconds number
+---@field start Result?
+---@field restarts integer
+---@field candidates Matrix[]? kets to try as new terms
+
+--- A term's inner vectors in one column, if they are of the sizes that the formula has.
+---@param vectors any
+---@param sizes integer[]
+---@return Matrix?
+local function packed_inner(vectors, sizes)
+  local packed
+  for index, size in ipairs(sizes) do
+    local vector = type(vectors) == "table" and vectors[index]
+    if not native.is_matrix(vector) or #vector ~= size then
+      return nil
+    end
+    packed = packed and native.operations.join(packed, vector) or vector
+  end
+  return packed
+end
+
+---@param request table
+---@param start Result
+---@param formula Formula
+local function add_start(request, start, formula)
+  local levels, inner = request.eigenvectors.rows, {}
+  request.start = {}
+  for index = 1, math.min(#start.states, request.terms or math.huge) do
+    local ket = check.plain_matrix(start.states[index], "each state of start")
+    if #ket ~= levels then
+      check.fail("start is a result for %d levels, but this state has %d", #ket, levels)
+    end
+    request.start[index] = ket * math.sqrt(check.number(start.weights[index], "each weight of start", 0))
+    inner[#inner + 1] = type(start.inner) == "table" and packed_inner(start.inner[index], formula.inner) or nil
+  end
+  request.start_inner = #inner == #request.start and inner or nil
+end
+
+---@param call Call
+---@param formula Formula
+---@param run SearchRun
+---@return table
+local function request_for(call, formula, run)
+  local settings = call.settings
+  local request = {
+    eigenvalues = call.spectrum.eigenvalues,
+    eigenvectors = call.spectrum.eigenvectors,
+    concave = call.measure.roof == "concave",
+    limit = outcome.limit(call.measure),
+    scale = formula.scale,
+    inner_count = #formula.inner,
+    constants = formula.extra and formula.extras,
+    seed = settings.seed,
+    terms = settings.terms,
+    restarts = run.restarts,
+    threads = settings.threads or system.processors(),
+    tolerance = settings.tolerance,
+    time_limit = run.seconds,
+    refine = settings.refine ~= false,
+    trivialization = settings.trivialization,
+    candidates = run.candidates,
+  }
+  if run.start then
+    add_start(request, run.start, formula)
+  end
+  return request
+end
+
+---@param call Call
+---@param formula Formula
+---@param run SearchRun
+---@return Result
+local function search(call, formula, run)
+  local measure = call.measure
+  local kept = recording.kept(measure, formula)
+  local fresh <close> = not kept and recording.new(formula) or nil
+  local tape = kept or fresh
+  local objective = call.settings.method == "paper" and measure.paper_objective
+  local surrogate <close> = objective and recording.new(formulas.surrogate(formula, objective)) or nil
+  call.scale = formula.scale
+  local reporter <close> = progress.reporter(call.settings.progress, measure.name, function(roof)
+    return outcome.finish(call, roof)
+  end)
+  local request = request_for(call, formula, run)
+  request.tape, request.surrogate, request.progress = tape, surrogate, reporter and reporter.report
+  local found, reason, ket = roofs.solve(request)
+  if ket or not found and reason:find "NaN" then
+    recording.explain_fault(formula, tape, ket or call.spectrum.eigenvectors:column(1))
+    return search(call, formula, run)
+  elseif not found then
+    check.fail("%s: %s", measure.name, reason)
+  elseif not formula.built_in then
+    agreement.check_terms(formula, tape, found)
+  end
+  if call.settings.prove and not found.support_witness then
+    local vectors = call.spectrum.eigenvectors
+    found.support_witness = found.witness and vectors:dagger() * found.witness * vectors
+      or native.zeros(vectors.columns, vectors.columns)
+  end
+  outcome.convert(call, found)
+  return found
+end
+
+return search

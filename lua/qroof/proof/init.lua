@@ -1,0 +1,160 @@
+-- The option `prove`: alternates an oracle with the search, until the interval is as narrow as was asked.
+local finish = require "qroof.proof.finish"
+local gather = require "qroof.proof.evidence"
+local witnesses = require "qroof.proof.witness"
+
+---@class Problem
+---@field name string
+---@field is_users boolean whether the measure's fields are a user's word, and not theorems
+---@field spectrum Spectrum
+---@field dims integer[]
+---@field trace Trace
+---@field scale number of the formula's values
+---@field inputs fun(found: Result, index: integer): Matrix[] of the trace, for a term
+---@field inner_count integer
+---@field constants Matrix[]?
+---@field sign 1|-1 -1 for a concave roof
+---@field limit number?
+---@field concave_in integer[]|Channel|nil
+---@field bound? fun(found: Result, seconds: number): number?, string the measure's own, in nats, and its method
+---@field finish? fun(roof: number): number NaN where it has no value
+---@field finish_error number relative to the larger of 1 and the value
+---@field per_nat number
+---@field width number
+---@field threads integer
+---@field budget Budget
+---@field report? fun(found: Result, interval: number[], cells: integer): boolean? false stops the proof
+
+--- Searches again from a result, with kets to try. Nil if it may not.
+---@alias Searcher fun(start: Result, candidates: Matrix[]): Result?
+
+local MOST_ROUNDS, MOST_IDLE_ROUNDS = 200, 3
+-- A round is idle unless it takes this share from the distance between the ceiling and the witness's floor.
+local LEAST_GAIN = 0.1
+-- Kets less far below the witness than the first are put down to rounding, and beyond the second the search has failed.
+local ROUNDING_DISTANCE, FAR_DISTANCE = 1e-12, 1e-4
+
+local SHORTFALLS = {
+  time_limit = "it reached the time limit",
+  interrupt = "it was interrupted",
+  progress = "the progress callback stopped it",
+}
+local STALLED = "the search cannot use the kets that lie below its witness"
+local ROUNDING = "rounding allows nothing narrower"
+
+--- Notes whether a search was told to stop, or the budget has ended. A search's own time limit is only its share.
+---@param evidence Evidence
+---@param found Result?
+---@return boolean
+local function is_over(evidence, found)
+  local told = found and found.stopped_by == "progress" and "progress"
+  evidence.stopped_by = evidence.stopped_by or told or evidence.problem.budget:stopped_by()
+  return evidence.stopped_by ~= nil or evidence:is_narrow()
+end
+
+--- One round of the oracle, with what the width leaves once the witness's mean has fallen short of the ceiling.
+---@param evidence Evidence
+---@param oracle Oracle
+---@param witness Matrix
+---@return Matrix[] kets below the witness
+---@return {witness: Matrix, deepest: number?, distance: number} trial with the distance from the ceiling to about the
+--- best floor that this witness can give
+local function examine(evidence, oracle, witness)
+  local room, shortfall = finish.room(evidence.problem, evidence.ceiling), evidence.ceiling - evidence:mean(witness)
+  local verdict, kets = evidence:consult(oracle, witness, math.max(room - shortfall, room / 4, shortfall / 8)), {}
+  for index, coefficients in ipairs(verdict.kets) do
+    kets[index] = evidence.problem.spectrum.eigenvectors * coefficients
+  end
+  local distance = shortfall + (verdict.deepest or verdict.depth)
+  return kets, { witness = witness, deepest = verdict.deepest, distance = distance }
+end
+
+--- The search's own estimate of its gap is now known to be too low.
+---@param evidence Evidence
+---@param distance number that its witness leaves, as a share of the formula's scale
+local function note_stall(evidence, distance)
+  local found = evidence.found
+  evidence.obstacle = distance > ROUNDING_DISTANCE and STALLED or evidence.obstacle
+  found.gap = math.max(found.gap, evidence:width())
+  found.stopped_by = found.stopped_by or distance > FAR_DISTANCE and "stalled" or nil
+end
+
+--- Kets below a witness go back to the search, for as long as that helps. A fit to poor terms can spoil a witness, so
+--- after an idle round the search's own is tried.
+---@param evidence Evidence
+---@param oracle Oracle
+---@param search Searcher
+---@return boolean is_at_fault whether the oracle, and not the witness, is why the interval is wide
+local function alternate(evidence, oracle, search)
+  local found, best, idle = evidence.found, { distance = math.huge }, 0
+  for _ = 1, MOST_ROUNDS do
+    local witness = (idle == 1 and witnesses.of_search or witnesses.fitted)(evidence.problem, found)
+    local kets, trial = examine(evidence, oracle, witness)
+    idle = trial.distance < (1 - LEAST_GAIN) * best.distance and 0 or idle + 1
+    best = trial.distance < best.distance and trial or best
+    if is_over(evidence) or #kets == 0 then
+      return trial.distance > ROUNDING_DISTANCE * evidence.problem.scale
+    end
+    found = idle < MOST_IDLE_ROUNDS and search(found, kets)
+    if not found then
+      break
+    end
+    evidence:add_terms(found)
+    if is_over(evidence, found) then
+      return false
+    end
+  end
+  if best.deepest then
+    evidence:consult(oracle, best.witness, best.deepest / 8, true)
+  end
+  note_stall(evidence, best.distance / evidence.problem.scale)
+  return false
+end
+
+---@param evidence Evidence
+---@param plan Plan
+---@return Result
+local function conclude(evidence, plan)
+  local problem, found = evidence.problem, evidence.found
+  local low, high, sources, obstacle = evidence:interval()
+  local method, assumptions = evidence:grounds()
+  local floor = sources[#sources]
+  found.interval, found.proven = { low, high }, high - low <= problem.width
+  found.proof = {
+    method = method,
+    assumptions = assumptions,
+    cells = evidence.cells,
+    dropped = problem.spectrum.dropped,
+    oracle = floor.witness and floor.method,
+    witness = floor.witness,
+    eigenvectors = floor.witness and problem.spectrum.eigenvectors,
+    depth = floor.depth,
+    tolerance = floor.tolerance,
+  }
+  if not found.proven then
+    found.proof.stopped_by = evidence.stopped_by
+    found.proof.shortfall = obstacle or plan.refusal or SHORTFALLS[evidence.stopped_by] or evidence.obstacle or ROUNDING
+  end
+  return found
+end
+
+--- The best result that was found, with its `interval`, `proven` and `proof`.
+---@param problem Problem
+---@param plan Plan
+---@param found Result
+---@param search Searcher
+---@return Result
+return function(problem, plan, found, search)
+  local evidence = gather(problem, found)
+  is_over(evidence, found)
+  if problem.bound and evidence.stopped_by ~= "interrupt" and not evidence:is_narrow() then
+    evidence:add_bound(plan.bound_share > 0 and plan.bound_share * problem.budget:left() or 0)
+  end
+  for _, oracle in ipairs(plan.oracles) do
+    if is_over(evidence) or evidence.ceiling == math.huge or not alternate(evidence, oracle, search) then
+      break
+    end
+  end
+  is_over(evidence)
+  return conclude(evidence, plan)
+end

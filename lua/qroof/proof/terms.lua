@@ -1,0 +1,39 @@
+-- The end of the interval that a decomposition gives: the formula's mean over terms that add up to the state exactly.
+local cells = require "qroof.native.cells"
+local native = require "qroof.native.proof"
+local rounding = require "qroof.proof.rounding"
+
+local terms = {}
+
+--- At least the roof of sign · f. Infinite if the formula cannot be enclosed on some term.
+---@param problem Problem
+---@param found Result
+---@return number ceiling
+---@return string? reason why it is infinite
+function terms.ceiling(problem, found)
+  local rows, points = {}, {}
+  for index, ket in ipairs(found.states) do
+    rows[index] = ket * math.sqrt(found.weights[index])
+  end
+  local kets, radii, weights, errors = native.terms(problem.spectrum.eigenvalues, problem.spectrum.eigenvectors, rows)
+  if not kets then
+    return math.huge, radii
+  end
+  for index, ket in ipairs(kets) do
+    points[index] = problem.inputs(found, index)
+    points[index][1] = ket
+  end
+  local lows, highs = cells.enclose(problem.trace, points, { radius = radii, inner = problem.inner_count })
+  local sum, allowance = 0, 0
+  for index, weight in ipairs(weights) do
+    local value = problem.sign > 0 and highs[index] or -lows[index]
+    if not rounding.is_finite(value) then
+      return math.huge, ("the formula cannot be enclosed within rounding of term %d"):format(index)
+    end
+    sum = sum + weight * value
+    allowance = allowance + (errors[index] + (#weights + 2) * rounding.epsilon * weight) * math.abs(value)
+  end
+  return rounding.above(sum + allowance)
+end
+
+return terms

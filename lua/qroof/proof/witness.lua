@@ -1,0 +1,58 @@
+-- The witness that an oracle is given.
+--
+-- An optimal witness touches the formula on every term. The search's misses by its own error, most of all at a cusp,
+-- and a proof loses that much. Once it is fitted to touch, an error δ in its slope costs only δ².
+local construct = require "qroof.matrix.construct"
+local native = require "qroof.native.matrix"
+
+local operations = native.operations
+
+local witness = {}
+
+-- The fit minimises Σ weight · miss² + RIDGE · ‖change‖², so light terms and near twins cannot move it far.
+local RIDGE = 1e-7
+local MOST_TERMS = 1024
+
+--- The Hermitian part, which is exactly Hermitian, and a matrix even at rank 1.
+---@param operator Matrix|number
+---@return Matrix
+function witness.hermitian(operator)
+  if type(operator) == "number" or #operator == 1 then
+    return native.from_list(1, 1, { operations.real(operator) })
+  end
+  return (operator + operator:dagger()) / 2
+end
+
+--- For sign · f, as the search left it.
+---@param problem Problem
+---@param found Result
+---@return Matrix
+function witness.of_search(problem, found)
+  return witness.hermitian(problem.sign * found.support_witness)
+end
+
+--- The change is Σ a_i c_i c_i† over the terms' coefficients.
+---@param problem Problem
+---@param found Result
+---@return Matrix
+function witness.fitted(problem, found)
+  local given, count = witness.of_search(problem, found), #found.states
+  if #given == 1 or count > MOST_TERMS then
+    return given
+  end
+  local points, kets, ridges = {}, {}, {}
+  for index, ket in ipairs(found.states) do
+    points[index], kets[index] = problem.inputs(found, index), native.to_bytes(ket)
+    ridges[index] = RIDGE / found.weights[index]
+  end
+  local vectors = problem.spectrum.eigenvectors
+  local rows = native.from_bytes(count, vectors.rows, table.concat(kets)) * vectors:conj()
+  local means = (rows:conj() * given):hadamard(rows) * (native.zeros(given.rows, 1) + 1)
+  local misses = problem.sign * construct.ket((problem.trace:evaluate(points))) - operations.real(means)
+  local values, basis = native.eigen(operations.abs2(operations.gram(rows)) + construct.diag(ridges))
+  local amounts = operations.real(basis * (basis:dagger() * misses):hadamard(operations.whole_power(values, -1)))
+  local fitted = witness.hermitian(given + rows:transpose() * construct.diag(amounts) * rows:conj())
+  return native.is_finite(fitted) and fitted or given
+end
+
+return witness
