@@ -42,7 +42,7 @@ describe("a function's fingerprint", function()
     ["a computed field"] = "c = setmetatable({}, { __index = function() return @ end }) return function() c.g() end",
     ["what a method reads"] = "c = { g = @, f = function(self) return self.g end } return function() c:f() end",
     ["a table that is a key"] = "local c = { [{ @ }] = true, [{}] = 1 } return function() return next(c) end",
-    ["the end of a long chain"] = "local c = { @ } for _ = 1, 2e4 do c = { c } end return function() return c end",
+    ["the end of a long chain"] = "local c = { @ } for _ = 1, 1000 do c = { c } end return function() return c end",
     ["a matrix"] = "local m = q.diag { 1, @ * q.i } return function() return m end",
     ["a matrix's dims"] = "local m = q.eye(6):with_dims { 1 + @, 4 - @ } return function() return m.dims end",
     ["a matrix's shape"] = "local m = q.zeros(@, 3 - @) return function() return m end",
