@@ -1,6 +1,9 @@
 #include "support/machine.h"
 
+#include "support/cgroup.h"
+
 #include <math.h>
+#include <pthread.h>
 #include <sched.h>
 #include <stdlib.h>
 #include <string.h>
@@ -14,7 +17,20 @@ double machine_seconds(void) {
   return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
 }
 
-int machine_processors(void) {
+static CgroupLimits group_limits;
+
+static void read_group_limits(void) {
+  group_limits = cgroup_limits("");
+}
+
+// Reading them takes as long as a small search, so it is done once.
+static CgroupLimits limits_of_group(void) {
+  static pthread_once_t once = PTHREAD_ONCE_INIT;
+  pthread_once(&once, read_group_limits);
+  return group_limits;
+}
+
+static int allowed_processors(void) {
 #ifdef __linux__
   cpu_set_t allowed;
   if (sched_getaffinity(0, sizeof allowed, &allowed) == 0)
@@ -24,6 +40,10 @@ int machine_processors(void) {
   return online > 0 ? (int)online : 1;
 }
 
+int machine_processors(void) {
+  return (int)fmin(allowed_processors(), ceil(limits_of_group().processors));
+}
+
 static double resource_limit(int resource) {
   struct rlimit limit;
   return getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY ? (double)limit.rlim_cur : INFINITY;
@@ -31,7 +51,7 @@ static double resource_limit(int resource) {
 
 double machine_memory(void) {
   const double physical = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
-  return fmin(physical, fmin(resource_limit(RLIMIT_AS), resource_limit(RLIMIT_DATA)));
+  return fmin(fmin(physical, limits_of_group().bytes), fmin(resource_limit(RLIMIT_AS), resource_limit(RLIMIT_DATA)));
 }
 
 const char *kernel_set_name(KernelSet set) {

@@ -10,9 +10,9 @@ enum { MOST_LANES = 8 };
 
 // Seconds on a clock that never goes back.
 double machine_seconds(void);
-// The processors that this process may run on.
+// The processors that this process may run on, or fewer if its control group has a quota of their time.
 int machine_processors(void);
-// The bytes that this process may use: the least of physical memory and its resource limits.
+// The bytes that this process may use: the least of physical memory, its resource limits and its control group's.
 double machine_memory(void);
 
 const char *kernel_set_name(KernelSet set);
