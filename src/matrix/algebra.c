@@ -1,6 +1,7 @@
 #include "matrix/algebra.h"
 
 #include "support/arena.h"
+#include "support/openmp.h"
 
 #include <cblas.h>
 #include <lapacke.h>
@@ -61,19 +62,47 @@ bool invert(Complex *result, const Complex *a, int n, Failure *failure) {
   return !lu.singular || FAIL(failure, "the matrix is singular, so it has no inverse");
 }
 
+// OpenBLAS on POSIX threads has one setting for the process. On OpenMP it follows the setting of the thread that calls.
 static pthread_mutex_t hold_lock = PTHREAD_MUTEX_INITIALIZER;
 static int holders, threads_before;
+static _Thread_local int own_holds, openmp_threads_before;
 
-void blas_hold_one_thread(void) {
+static void lock_holds(void) {
   pthread_mutex_lock(&hold_lock);
-  if (holders++ == 0 && (threads_before = openblas_get_num_threads()) > 1)
-    openblas_set_num_threads(1);
+}
+
+static void unlock_holds(void) {
   pthread_mutex_unlock(&hold_lock);
 }
 
+// GNU OpenMP does not notice that a fork has lost its threads, and would wait for them for ever.
+static void start_fork(void) {
+  unlock_holds();
+  if (openblas_get_parallel() == OPENBLAS_OPENMP) {
+    openmp_exchange_threads(1);
+    openmp_threads_before = 1;
+  }
+}
+
+// A fork must not inherit the lock from a thread that it does not have.
+__attribute__((constructor)) static void prepare_for_forks(void) {
+  pthread_atfork(lock_holds, unlock_holds, start_fork);
+}
+
+void blas_hold_one_thread(void) {
+  if (own_holds++ == 0)
+    openmp_threads_before = openmp_exchange_threads(1);
+  lock_holds();
+  if (holders++ == 0 && openblas_get_parallel() == OPENBLAS_THREAD && (threads_before = openblas_get_num_threads()) > 1)
+    openblas_set_num_threads(1);
+  unlock_holds();
+}
+
 void blas_release_threads(void) {
-  pthread_mutex_lock(&hold_lock);
+  lock_holds();
   if (--holders == 0 && threads_before > 1)
     openblas_set_num_threads(threads_before);
-  pthread_mutex_unlock(&hold_lock);
+  unlock_holds();
+  if (--own_holds == 0)
+    openmp_exchange_threads(openmp_threads_before);
 }

@@ -14,7 +14,7 @@ bool determinant(Complex *result, const Complex *a, int n, Failure *failure);
 bool invert(Complex *result, const Complex *a, int n, Failure *failure);
 
 // OpenBLAS's own threads are slower at our sizes and make rounding depend on their number. Between these calls it uses
-// one; the last release in the process restores the setting that the first hold found.
+// one; the last release in the process restores the setting that the first hold found. Both calls are for one thread.
 void blas_hold_one_thread(void);
 void blas_release_threads(void);
 

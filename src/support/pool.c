@@ -4,6 +4,7 @@
 #include "support/pool.h"
 
 #include "support/machine.h"
+#include "support/openmp.h"
 
 #include <pthread.h>
 #include <sched.h>
@@ -44,9 +45,12 @@ struct Pool {
 static void relax(int spins) {
   if (spins >= SPINS_BEFORE_YIELDING)
     sched_yield();
-#ifdef __x86_64__
+#if defined(__x86_64__)
   else
     __builtin_ia32_pause();
+#elif defined(__aarch64__)
+  else
+    __asm__ volatile("yield");
 #endif
 }
 
@@ -99,6 +103,7 @@ static void await_job(Pool *pool, uint64_t seen) {
 static void *serve(void *argument) {
   const Worker *worker = argument;
   Pool *pool = worker->pool;
+  openmp_exchange_threads(1);
   for (;;) {
     const uint64_t job = pool->job;
     if (pool->closing)
