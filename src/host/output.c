@@ -63,12 +63,27 @@ static ssize_t pass_to_writer(void *cookie, const char *text, size_t length) {
   return (ssize_t)length;
 }
 
+// POSIX has no stream that calls a function. macOS and the BSDs have one way, and Linux has another.
+#if defined(__APPLE__) || defined(__FreeBSD__) || defined(__OpenBSD__) || defined(__NetBSD__)
+static int pass_int_to_writer(void *cookie, const char *text, int length) {
+  return (int)pass_to_writer(cookie, text, (size_t)length);
+}
+
+static FILE *open_to_writer(Outlet *outlet) {
+  return funopen(outlet, NULL, pass_int_to_writer, NULL, NULL);
+}
+#else
+static FILE *open_to_writer(Outlet *outlet) {
+  return fopencookie(outlet, "w", (cookie_io_functions_t){.write = pass_to_writer});
+}
+#endif
+
 static void open_outlets(lua_State *L, void *data) {
   for (int i = 0; i < OUTLET_COUNT; i++) {
     Outlet *outlet = &host_of(L)->outlets[i];
     if (outlet->to_writer)
       continue;
-    if (!(outlet->to_writer = fopencookie(outlet, "w", (cookie_io_functions_t){.write = pass_to_writer})))
+    if (!(outlet->to_writer = open_to_writer(outlet)))
       raise_error(L, "not enough memory");
     (void)setvbuf(outlet->to_writer, NULL, _IONBF, 0);
   }

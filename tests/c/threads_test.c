@@ -5,7 +5,7 @@
 
 #include <math.h>
 #include <pthread.h>
-#include <semaphore.h>
+#include <unistd.h>
 
 enum { INTERPRETERS = 4 };
 
@@ -37,7 +37,13 @@ typedef struct {
   size_t seed, written;
 } Worker;
 
-static pthread_barrier_t start;
+static atomic_int arrived;
+
+// macOS has neither barriers nor unnamed semaphores.
+static void wait_for_arrivals(int count) {
+  while (arrived < count)
+    usleep(100);
+}
 
 static void count_output(void *context, qroof_stream stream, const char *text, size_t length) {
   ((Worker *)context)->written += length;
@@ -46,7 +52,8 @@ static void count_output(void *context, qroof_stream stream, const char *text, s
 static void *work(void *context) {
   Worker *worker = context;
   double miss = NAN;
-  pthread_barrier_wait(&start);
+  arrived++;
+  wait_for_arrivals(INTERPRETERS);
   qroof *interpreter = qroof_open();
   qroof_set_output(interpreter, count_output, worker);
   qroof_set_number(interpreter, "seed", (double)worker->seed);
@@ -60,14 +67,12 @@ static void *work(void *context) {
 
 static void test_separate_interpreters(void) {
   Worker workers[INTERPRETERS];
-  pthread_barrier_init(&start, NULL, INTERPRETERS);
   for (size_t i = 0; i < INTERPRETERS; i++) {
     workers[i] = (Worker){.seed = i + 1};
     EXPECT(pthread_create(&workers[i].thread, NULL, work, &workers[i]) == 0);
   }
   for (size_t i = 0; i < INTERPRETERS; i++)
     pthread_join(workers[i].thread, NULL);
-  pthread_barrier_destroy(&start);
 }
 
 // Threads share the terms of a large search, and take a restart each of a small one.
@@ -80,15 +85,13 @@ static void test_threads_in_a_search(void) {
   qroof_close(interpreter);
 }
 
-static sem_t running;
-
 static void announce(void *context, qroof_stream stream, const char *text, size_t length) {
   if (stream == QROOF_STDOUT)
-    sem_post(&running);
+    arrived++;
 }
 
 static void *interrupt_once_running(void *interpreter) {
-  sem_wait(&running);
+  wait_for_arrivals(1);
   qroof_interrupt(interpreter);
   return NULL;
 }
@@ -96,13 +99,12 @@ static void *interrupt_once_running(void *interpreter) {
 static void test_interruption_from_another_thread(const char *endless) {
   pthread_t thread;
   qroof *interpreter = qroof_open();
-  sem_init(&running, 0, 0);
+  arrived = 0;
   qroof_set_output(interpreter, announce, NULL);
   EXPECT(pthread_create(&thread, NULL, interrupt_once_running, interpreter) == 0);
   EXPECT(qroof_run_string(interpreter, endless) == QROOF_INTERRUPTED);
   pthread_join(thread, NULL);
   qroof_close(interpreter);
-  sem_destroy(&running);
 }
 
 int main(void) {

@@ -3,6 +3,7 @@
 
 #include <dirent.h>
 #include <errno.h>
+#include <fcntl.h>
 #include <lauxlib.h>
 #include <poll.h>
 #include <signal.h>
@@ -17,6 +18,8 @@
 #ifdef __linux__
 #include <sys/prctl.h>
 #endif
+
+extern char **environ;
 
 #define CHANNEL "qroof.channel_to_process"
 #define FOLDER "qroof.open_folder"
@@ -111,8 +114,10 @@ static int process_fork(lua_State *L) {
   *channel = (Channel){.socket = -1, .owner = getpid()};
   luaL_setmetatable(L, CHANNEL);
   int ends[2];
-  if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) < 0)
+  if (socketpair(AF_UNIX, SOCK_STREAM, 0, ends) < 0)
     return luaL_fileresult(L, 0, NULL);
+  for (int end = 0; end < 2; end++)
+    fcntl(ends[end], F_SETFD, FD_CLOEXEC);
   (void)fflush(NULL); // or both processes would write what is buffered
   channel->child = fork();
   const int reason = errno;
