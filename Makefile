@@ -6,39 +6,39 @@
 # Further targets are in scripts/*/*.mk.
 
 BUILD ?= build
-LUA ?= lua5.4
 PKG_CONFIG ?= pkg-config
 CFLAGS ?= -O3
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
+TARGET := $(shell $(CC) -dumpmachine 2>/dev/null)
 
-# These are asked for only when used, so that the set-up targets work before the packages are there.
-LUA_CFLAGS ?= $(shell $(PKG_CONFIG) --cflags lua5.4)
-LUA_LIBS ?= $(shell $(PKG_CONFIG) --libs lua5.4)
-BLAS_CFLAGS ?= $(shell $(PKG_CONFIG) --cflags openblas)
-BLAS_LIBS ?= -llapacke $(shell $(PKG_CONFIG) --libs openblas)
-NUMERIC_LIBS = -lsdp $(BLAS_LIBS) -lz -ldl -lm -pthread
+# This sets LUA, ARGPARSE, and the flags of each library. It is written by the rule in scripts/install/libraries.mk.
+-include $(BUILD)/found.mk
+NUMERIC_LIBS = $(OPTIONAL_LIBS) $(BLAS_LIBS) -lz -ldl -lm -pthread
 # As shared libraries, CSDP and LAPACKE load a second LAPACK at every start. The program takes their archives if it can.
 ARCHIVE = $(or $(wildcard $(filter /%,$(shell $(CC) -print-file-name=lib$(1).a))),-l$(1))
 PROGRAM_LIBS = $(patsubst -lsdp,$(call ARCHIVE,sdp),$(patsubst -llapacke,$(call ARCHIVE,lapacke),$(NUMERIC_LIBS)))
 
 WARNINGS = -Wall -Wextra -Wshadow -Wno-unused-parameter -Wno-missing-field-initializers $(WERROR)
-LANGUAGE = -std=c11 -D_GNU_SOURCE -Isrc $(LUA_CFLAGS) $(BLAS_CFLAGS)
+LANGUAGE = -std=c11 -D_GNU_SOURCE -Isrc $(LUA_CFLAGS) $(BLAS_CFLAGS) $(OPTIONAL_CFLAGS)
 COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) -fPIC -fvisibility=hidden -fno-math-errno -pthread $(CPPFLAGS) $(CFLAGS) -MMD -MP
 
 # A *.lanes.c file is compiled once for each instruction set.
-KERNEL_SETS := portable $(if $(findstring x86_64,$(shell $(CC) -dumpmachine)),avx2 avx512)
+KERNEL_SETS := portable $(if $(filter x86_64% amd64%,$(TARGET)),avx2 avx512)
 FLAGS_avx2 = -mavx2 -mfma
 FLAGS_avx512 = -mavx512f -mavx512dq -mavx512vl -mfma -mprefer-vector-width=512
 
-SOURCES := $(sort $(shell find src -name '*.c'))
+SOURCES := $(sort $(shell find src -name '*.c' -not -path 'src/python/*'))
 PROGRAM_SOURCES := $(filter src/host/main.c src/host/terminal.c src/host/paste.c,$(SOURCES))
 LANE_SOURCES := $(filter %.lanes.c,$(SOURCES))
-PLAIN_SOURCES := $(filter-out $(PROGRAM_SOURCES) $(LANE_SOURCES),$(SOURCES))
+UNUSED_SOURCES := $(if $(HAS_CSDP),src/bounds/semidefinite_absent.c,src/bounds/semidefinite.c) \
+  $(if $(HAS_MATIO),src/bind/matio_absent.c,src/bind/modules/matio.c)
+PLAIN_SOURCES := $(filter-out $(PROGRAM_SOURCES) $(LANE_SOURCES) $(UNUSED_SOURCES),$(SOURCES))
 EMBEDDED := $(sort $(shell find lua/qroof -name '*.lua') $(wildcard docs/reference/*.md src/bind/modules/*.c))
 
-OBJECTS := $(PLAIN_SOURCES:%.c=$(BUILD)/objects/%.o) $(BUILD)/objects/embedded.o \
+OBJECTS := $(PLAIN_SOURCES:%.c=$(BUILD)/objects/%.o) $(BUILD)/objects/embedded.o $(CSDP_OBJECTS) \
   $(foreach set,$(KERNEL_SETS),$(LANE_SOURCES:%.lanes.c=$(BUILD)/objects/%.$(set).o))
-PROGRAM_OBJECTS := $(PROGRAM_SOURCES:%.c=$(BUILD)/objects/%.o)
+# The library hides its own copies of the last two.
+PROGRAM_OBJECTS := $(patsubst %.c,$(BUILD)/objects/%.o,$(PROGRAM_SOURCES) src/support/openmp.c src/bounds/csdp_exit.c)
 C_TESTS := $(patsubst tests/c/%.c,$(BUILD)/tests/%,$(wildcard tests/c/*_test.c))
 # The + hands on the job slots, which make does by itself only where it sees $(MAKE).
 SUBMAKE = +$(MAKE) --no-print-directory $(if $(findstring jobserver,$(MAKEFLAGS)),,-j$(JOBS))
@@ -72,7 +72,7 @@ $(foreach set,$(KERNEL_SETS),$(eval $(call LANE_RULE,$(set))))
 
 $(BUILD)/objects/embedded.o: scripts/embed.lua $(EMBEDDED)
 	@mkdir -p $(@D) && echo "EMBED lua/qroof docs/reference"
-	@$(LUA) scripts/embed.lua $(@:.o=.c) $(EMBEDDED)
+	@$(LUA) scripts/embed.lua $(@:.o=.c) '$(ARGPARSE)' $(EMBEDDED)
 	@$(COMPILE) -c -o $@ $(@:.o=.c)
 
 $(BUILD)/tests/%: $(BUILD)/objects/tests/c/%.o $(BUILD)/objects/library.a

@@ -14,7 +14,7 @@ Installs the module qroof and the program of the same name.
 ]],
 }
 
-supported_platforms = { "linux" }
+supported_platforms = { "unix" }
 dependencies = { "lua >= 5.4, < 5.5" }
 
 -- LuaRocks' own CFLAGS are not passed on, since the kernels want the Makefile's optimisation.
@@ -23,6 +23,6 @@ build = {
   build_target = "rock",
   build_variables = { LUA = "$(LUA)", LUA_CFLAGS = "-I$(LUA_INCDIR)" },
   install_target = "install-rock",
-  install_variables = { BINDIR = "$(BINDIR)", LUA_MODULE_DIR = "$(LIBDIR)" },
+  install_variables = { PREFIX = "$(PREFIX)", BINDIR = "$(BINDIR)", LUA_MODULE_DIR = "$(LIBDIR)" },
   copy_directories = { "docs" },
 }

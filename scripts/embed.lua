@@ -1,4 +1,4 @@
--- Writes the C source that compiles the library's modules in: lua5.4 scripts/embed.lua OUTPUT FILE...
+-- Writes the C source that compiles the library's modules in: lua5.4 scripts/embed.lua OUTPUT ARGPARSE FILE...
 -- Lua files become bytecode, reference pages become one module of text, and C files name the native modules.
 
 ---@param path string
@@ -18,7 +18,7 @@ local function add_chunk(name, source, path)
   chunks[#chunks + 1] = { name = name, code = string.dump(assert(load(source, "=qroof/" .. path))) }
 end
 
-for index = 2, #arg do
+for index = 3, #arg do
   local path = arg[index]
   if path:match "%.c$" then
     natives[#natives + 1] = path:match "([%w_]+)%.c$"
@@ -30,10 +30,7 @@ for index = 2, #arg do
   end
 end
 add_chunk("qroof.embedded.reference", "return {" .. table.concat(pages) .. "}", "reference")
--- The module is plain Lua, so a copy that was packaged for another version serves.
-local argparse = package.searchpath("argparse", package.path .. ";/usr/share/lua/5.3/?.lua")
-assert(argparse, "the Lua module argparse is missing; scripts/setup.sh installs it")
-add_chunk("qroof.embedded.argparse", read(argparse), "argparse.lua")
+add_chunk("qroof.embedded.argparse", read(arg[2]), "argparse.lua")
 
 local numerals = {}
 for byte = 0, 255 do

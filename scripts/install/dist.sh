@@ -9,13 +9,22 @@ list_files() {
     return
   fi
   find src lua scripts tests docs .ci -type f -not -path '*/__pycache__/*' -print0
-  find . -maxdepth 1 -type f \( -name Makefile -o -name '*.md' -o -name '*.rockspec' -o -name '.?*' \) -printf '%P\0'
+  for file in Makefile *.md *.rockspec *.toml .[!.]*; do
+    [ ! -f "$file" ] || printf '%s\0' "$file"
+  done
 }
+
+# The tar of macOS and the BSDs has other options than GNU's.
+if tar --version | grep -q GNU; then
+  options=(--transform="s|^|$name/|S" --owner=0 --group=0)
+else
+  options=(-s "|^|$name/|S" --uid 0 --gid 0)
+fi
 
 mkdir -p "$2"
 trap 'rm -f "$archive.part"' EXIT
 list_files | LC_ALL=C sort -z |
-  tar --create --null --files-from=- --transform="s|^|$name/|S" --owner=0 --group=0 --numeric-owner |
+  tar --create --file - --null --files-from - "${options[@]}" --numeric-owner |
   gzip -n >"$archive.part"
 mv "$archive.part" "$archive"
 echo "wrote $archive"

@@ -7,7 +7,7 @@ absolute() {
   case $1 in
     /* | '') echo "${1%/}" ;;
     \~ | \~/*) absolute "$HOME${1#\~}" ;;
-    *) realpath --canonicalize-missing --no-symlinks -- "$1" ;;
+    *) absolute "$PWD/$1/" | sed -E -e ':again' -e 's#/\.?(/|$)#\1#' -e 't again' -e 's#/[^/]+/\.\.(/|$)#\1#' -e 't again' ;;
   esac
 }
 
@@ -20,6 +20,8 @@ man=$(absolute "${MANDIR:-$prefix/share/man}")
 modules=$(absolute "${LUA_MODULE_DIR:-$prefix/lib/lua/5.4}")
 documents=$prefix/share/doc/qroof
 data=$prefix/share/qroof
+scratch=$(mktemp)
+trap 'rm -f "$scratch"' EXIT
 
 escaped() {
   printf '%s' "$1" | sed 's/[ \\"#'\'']/\\&/g'
@@ -43,9 +45,16 @@ Libs.private: $STATIC_LIBS
 END
 }
 
+# Once installed, the README and the folder of examples stand beside the manual's pages.
+relinked() {
+  sed -e 's#](docs/#](#g' -e 's#](scripts/examples#](examples#g' -e 's#\.\./scripts/examples#examples#g' \
+    -e 's#\.\./README\.md#README.md#g' "$1"
+}
+
 # Each of these takes the target first.
 install_file() {
-  install -D -m "${3:-644}" "$2" "$stage$1"
+  (umask 022 && mkdir -p "$stage${1%/*}/")
+  install -m "${3:-644}" "$2" "$stage$1"
 }
 
 install_link() {
@@ -53,7 +62,8 @@ install_link() {
 }
 
 install_output() {
-  "${@:2}" | install -D -m 644 /dev/stdin "$stage$1"
+  "${@:2}" >"$scratch"
+  install_file "$1" "$scratch"
 }
 
 remove() {
@@ -65,14 +75,20 @@ for_each_file() {
   $file "$bin/qroof" "$BUILD/qroof" 755
   $file "$include/qroof.h" src/qroof.h
   $file "$lib/libqroof.a" "$BUILD/libqroof.a"
-  $file "$lib/libqroof.so.$VERSION" "$BUILD/$SONAME" 755
-  $link "$lib/$SONAME" "libqroof.so.$VERSION"
-  $link "$lib/libqroof.so" "$SONAME"
+  $file "$lib/$VERSIONED_LIBRARY" "$BUILD/$SONAME" 755
+  $link "$lib/$SONAME" "$VERSIONED_LIBRARY"
+  $link "$lib/$SHARED_LIBRARY" "$SONAME"
   $file "$modules/qroof.so" "$BUILD/lua/qroof.so" 755
   $output "$lib/pkgconfig/qroof.pc" pkg_config_file
   $output "$man/man1/qroof.1" sed "s/@VERSION@/$VERSION/" scripts/install/qroof.1
-  for source in docs/*.md docs/reference/*.md; do
-    $file "$documents/${source#docs/}" "$source"
+  $file "$documents/THIRD-PARTY-NOTICES.txt" "$BUILD/THIRD-PARTY-NOTICES.txt"
+  $output "$documents/README.md" relinked README.md
+  find docs scripts/examples -type f -not -path '*/__pycache__/*' -not -path '*/.*' | while read -r source; do
+    if [[ $source == *.md ]]; then
+      $output "$documents/${source#*/}" relinked "$source"
+    else
+      $file "$documents/${source#*/}" "$source"
+    fi
   done
   # An editor reads the types of results and channels from the source.
   find lua -name '*.lua' | while read -r source; do

@@ -5,43 +5,67 @@
 # make check-threads   runs the test of threads under ThreadSanitizer
 
 PREFIX ?= /usr/local
-OBJCOPY ?= objcopy
 VERSION := $(shell sed -n 's/^return "\(.*\)"$$/\1/p' lua/qroof/version.lua)
-# This changes only if qroof.h breaks programs that were built with an earlier one.
-SONAME := libqroof.so.0
 
-LIBRARIES := $(BUILD)/libqroof.so $(BUILD)/libqroof.a $(BUILD)/lua/qroof.so
+# The 0 changes only if qroof.h breaks programs that were built with an earlier one. Only the API's names are exported.
+ifneq ($(findstring -apple-,$(TARGET)),)
+SHARED_LIBRARY := libqroof.dylib
+SONAME := libqroof.0.dylib
+VERSIONED_LIBRARY := libqroof.$(VERSION).dylib
+EXPORTS := scripts/install/exports.list
+EXPORT_FLAGS = -Wl,-exported_symbols_list,$(EXPORTS)
+LIBRARY_FLAGS = -dynamiclib -install_name @rpath/$(SONAME)
+MODULE_FLAGS = -bundle -undefined dynamic_lookup
+MERGE_OBJECTS = $(LD) -r -exported_symbols_list $(EXPORTS) -o $@ $(OBJECTS)
+else
+SHARED_LIBRARY := libqroof.so
+SONAME := libqroof.so.0
+VERSIONED_LIBRARY := libqroof.so.$(VERSION)
+EXPORTS := scripts/install/exports.map
+EXPORT_FLAGS = -Wl,--version-script=$(EXPORTS)
+LIBRARY_FLAGS = -shared -Wl,-soname,$(SONAME)
+# The module stays loaded, since OpenBLAS has threads.
+MODULE_FLAGS = -shared -Wl,-z,nodelete
+# ELF's linkers cannot make a name local. The compiler knows the tools for its own target.
+OBJCOPY ?= $(shell $(CC) -print-prog-name=objcopy)
+MERGE_OBJECTS = $(CC) -r -nostdlib -o $@ $(OBJECTS) && \
+  $(OBJCOPY) --wildcard --keep-global-symbol='qroof_*' --keep-global-symbol='luaopen_*' $@
+endif
+
+LIBRARIES := $(BUILD)/$(SHARED_LIBRARY) $(BUILD)/libqroof.a $(BUILD)/lua/qroof.so
 MODULE_OBJECTS := $(filter-out $(BUILD)/objects/src/host/%,$(OBJECTS)) $(BUILD)/objects/src/host/module.o
-LINK_SHARED = $(CC) $(CFLAGS) $(LDFLAGS) -shared -Wl,--version-script=scripts/install/exports.map
+LINK_SHARED = $(CC) $(CFLAGS) $(LDFLAGS) $(EXPORT_FLAGS)
 
 .PHONY: install uninstall dist rock install-rock check-install check-threads
 
 all: $(LIBRARIES)
 
-$(BUILD)/$(SONAME): $(OBJECTS) scripts/install/exports.map
+$(BUILD)/$(SONAME): $(OBJECTS) $(EXPORTS)
 	@echo "LINK $@"
-	@$(LINK_SHARED) -Wl,-soname,$(SONAME) -o $@ $(OBJECTS) $(LUA_LIBS) $(NUMERIC_LIBS)
+	@$(LINK_SHARED) $(LIBRARY_FLAGS) -o $@ $(OBJECTS) $(LUA_LIBS) $(NUMERIC_LIBS)
 
-$(BUILD)/libqroof.so: $(BUILD)/$(SONAME)
+$(BUILD)/$(SHARED_LIBRARY): $(BUILD)/$(SONAME)
 	@ln -sf $(SONAME) $@
 
-# As one object, whose internal names are made local so that they cannot clash with a host's.
-$(BUILD)/libqroof.a: $(OBJECTS)
-	@echo "LINK $@"
-	@$(LD) -r -o $(BUILD)/objects/libqroof.o $^
-	@$(OBJCOPY) --wildcard --keep-global-symbol='qroof_*' --keep-global-symbol='luaopen_*' $(BUILD)/objects/libqroof.o
-	@rm -f $@ && $(AR) rcs $@ $(BUILD)/objects/libqroof.o
+# One object, whose internal names are made local so that they cannot clash with a host's.
+$(BUILD)/objects/libqroof.o: $(OBJECTS)
+	@$(MERGE_OBJECTS)
 
-# The program that loads the module supplies Lua itself. The module stays loaded, since OpenBLAS has threads.
-$(BUILD)/lua/qroof.so: $(MODULE_OBJECTS) scripts/install/exports.map
+$(BUILD)/libqroof.a: $(BUILD)/objects/libqroof.o
+	@echo "LINK $@"
+	@rm -f $@ && $(AR) rcs $@ $<
+
+# The program that loads the module supplies Lua itself.
+$(BUILD)/lua/qroof.so: $(MODULE_OBJECTS) $(EXPORTS)
 	@mkdir -p $(@D) && echo "LINK $@"
-	@$(LINK_SHARED) -Wl,-z,nodelete -o $@ $(MODULE_OBJECTS) $(NUMERIC_LIBS)
+	@$(LINK_SHARED) $(MODULE_FLAGS) -o $@ $(MODULE_OBJECTS) $(NUMERIC_LIBS)
 
 # The folders go by the environment, where any character is safe.
 export PREFIX DESTDIR BINDIR LIBDIR INCLUDEDIR MANDIR LUA_MODULE_DIR
-PLACE_FILES = BUILD='$(BUILD)' VERSION=$(VERSION) SONAME=$(SONAME) scripts/install/files.sh
+PLACE_FILES = BUILD='$(BUILD)' VERSION=$(VERSION) SHARED_LIBRARY=$(SHARED_LIBRARY) SONAME=$(SONAME) \
+  VERSIONED_LIBRARY=$(VERSIONED_LIBRARY) scripts/install/files.sh
 
-install: all
+install: all $(BUILD)/THIRD-PARTY-NOTICES.txt
 	@STATIC_LIBS='$(LUA_LIBS) $(NUMERIC_LIBS)' $(PLACE_FILES) install
 
 uninstall:
@@ -52,11 +76,13 @@ dist:
 
 # The two steps of the rockspec.
 rock:
-	@$(SUBMAKE) $(BUILD)/qroof $(BUILD)/lua/qroof.so
+	@$(SUBMAKE) $(BUILD)/qroof $(BUILD)/lua/qroof.so $(BUILD)/THIRD-PARTY-NOTICES.txt
 
 install-rock:
-	install -D $(BUILD)/qroof "$$BINDIR/qroof"
-	install -D $(BUILD)/lua/qroof.so "$$LUA_MODULE_DIR/qroof.so"
+	mkdir -p "$$BINDIR" "$$LUA_MODULE_DIR" "$$PREFIX"
+	install $(BUILD)/qroof "$$BINDIR/qroof"
+	install $(BUILD)/lua/qroof.so "$$LUA_MODULE_DIR/qroof.so"
+	install -m 644 $(BUILD)/THIRD-PARTY-NOTICES.txt "$$PREFIX"
 
 check-install: dist
 	@scripts/setup.sh build test install

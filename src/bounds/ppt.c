@@ -99,6 +99,8 @@ static bool solve(Ascent *ascent, Arena *arena, Budget *budget, Failure *failure
     ascent->bound->gap = 0;
   if (ascent->bound->gap <= TARGET_GAP || !budget_affords(budget, first_step_seconds(ascent)))
     return true;
+  if (!solver_is_built())
+    return FAIL(failure, "the PPT relaxation needs CSDP, and this qroof was built without it");
   Solver *solver = ppt_program_build(&program, arena, &ascent->relaxation) ? solver_create(arena, &program) : NULL;
   if (!solver)
     return FAIL(failure, "not enough memory for the PPT relaxation's %.0f unknowns",

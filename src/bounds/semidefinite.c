@@ -9,6 +9,8 @@
 
 #include <csdp/declarations.h>
 #include <pthread.h>
+#include <signal.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <time.h>
 
@@ -16,7 +18,7 @@
 #define STEP_FRACTION 0.96
 
 enum { WORK_MATRICES = 6, PACKED_MATRICES = 4, WORK_VECTORS = 14 };
-enum { CSDP_SOLVED = 0, CSDP_NEARLY_SOLVED = 3, CSDP_ITERATION_LIMIT = 4 };
+enum { CSDP_SOLVED = 0, CSDP_NEARLY_SOLVED = 3, CSDP_ITERATION_LIMIT = 4, CSDP_SIGNALLED = 10 };
 
 // CSDP sees each block scaled so that the start has a unit diagonal, and each direction scaled to unit length. Its
 // tolerances and regularisation then treat all directions alike, even when the start spans thirteen orders of
@@ -32,7 +34,10 @@ struct Solver {
 };
 
 // CSDP's op_o keeps a pointer in a static variable, so only one thread may be inside the library.
-static pthread_mutex_t csdp_lock = PTHREAD_MUTEX_INITIALIZER;
+static atomic_flag csdp_in_use = ATOMIC_FLAG_INIT;
+
+// This exists only in a CSDP that has handlers for signals, which set it.
+extern volatile int sigterm_signaled __attribute__((weak));
 
 static struct blockmatrix new_blocks(Arena *arena, const Program *program, enum blockcat category) {
   struct blockrec *blocks = ARENA_ARRAY(arena, struct blockrec, PROGRAM_BLOCKS + 1);
@@ -124,6 +129,10 @@ static void add_constraint_blocks(Solver *solver, Arena *arena, const Program *p
   }
 }
 
+bool solver_is_built(void) {
+  return true;
+}
+
 Solver *solver_create(Arena *arena, const Program *program) {
   Solver *solver = ARENA_ARRAY(arena, Solver, 1);
   if (!solver)
@@ -172,20 +181,42 @@ static bool memory_to_spare(void) {
   return granted;
 }
 
-static bool lock_briefly(void) {
-  const long wait = 20000000, second = 1000000000;
-  struct timespec until;
-  clock_gettime(CLOCK_REALTIME, &until);
-  until.tv_sec += (until.tv_nsec + wait) / second;
-  until.tv_nsec = (until.tv_nsec + wait) % second;
-  return pthread_mutex_timedlock(&csdp_lock, &until) == 0;
+// Where csdp_exit.c cannot replace CSDP's user_exit, each iteration installs CSDP's handlers, so ours are put back.
+// They do not record which signal they caught. It is passed on as an interruption, or as SIGTERM where those are
+// ignored.
+static int iterate_keeping_signals(Solver *solver) {
+  static const int signals[] = {SIGINT, SIGTERM, SIGQUIT, SIGXCPU};
+  struct sigaction actions[COUNT_OF(signals)];
+  for (int i = 0; i < COUNT_OF(signals); i++)
+    sigaction(signals[i], NULL, &actions[i]);
+  const int code = iterate(solver);
+  for (int i = 0; i < COUNT_OF(signals); i++)
+    sigaction(signals[i], &actions[i], NULL);
+  if (sigterm_signaled) {
+    sigterm_signaled = 0;
+    (void)raise(actions[0].sa_handler == SIG_IGN ? SIGTERM : SIGINT);
+  }
+  return code;
+}
+
+static void leave_csdp(void) {
+  atomic_flag_clear(&csdp_in_use);
+}
+
+// A fork has none of the other threads, so none of them is inside.
+__attribute__((constructor)) static void leave_csdp_after_forks(void) {
+  pthread_atfork(NULL, NULL, leave_csdp);
 }
 
 StepOutcome solver_step(Solver *solver) {
-  if (!lock_briefly())
+  if (atomic_flag_test_and_set(&csdp_in_use)) {
+    nanosleep(&(struct timespec){.tv_nsec = 1000000}, NULL);
     return STEP_BUSY;
-  const int code = memory_to_spare() ? iterate(solver) : -1;
-  pthread_mutex_unlock(&csdp_lock);
+  }
+  const int code = !memory_to_spare() ? -1 : &sigterm_signaled ? iterate_keeping_signals(solver) : iterate(solver);
+  leave_csdp();
+  if (code == CSDP_SIGNALLED)
+    return STEP_BUSY;
   return code == CSDP_SOLVED || code == CSDP_NEARLY_SOLVED || code == CSDP_ITERATION_LIMIT ? STEP_TAKEN : STEP_FAILED;
 }
 

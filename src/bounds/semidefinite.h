@@ -36,9 +36,11 @@ typedef struct Solver Solver;
 
 typedef enum { STEP_TAKEN, STEP_BUSY, STEP_FAILED } StepOutcome;
 
+// False in a build without CSDP, which has semidefinite_absent.c in place of semidefinite.c, and creates no solver.
+bool solver_is_built(void);
 // Everything lives in the arena. Returns NULL if memory is short.
 Solver *solver_create(Arena *arena, const Program *program);
-// STEP_BUSY means that another thread kept CSDP for the few milliseconds that this call waited: call again.
+// STEP_BUSY means that another thread had CSDP while this call waited a millisecond, or that a signal came: call again.
 StepOutcome solver_step(Solver *solver);
 // The objective at the current point, which is feasible up to rounding.
 double solver_objective(const Solver *solver);

@@ -2,6 +2,7 @@
 #include "qroof.h"
 
 #include "host/terminal.h"
+#include "support/openmp.h"
 
 #include <cblas.h>
 #include <lauxlib.h>
@@ -48,6 +49,7 @@ int main(int count, char **arguments) {
   keep_freed_memory();
   // With more threads, OpenBLAS would round differently on different machines.
   openblas_set_num_threads(1);
+  openmp_exchange_threads(1);
   interpreter = qroof_open();
   if (!interpreter) {
     fprintf(stderr, "qroof: %s\n", qroof_message(NULL));

@@ -84,6 +84,7 @@ local function enter_relaxation(contest, result)
     contest.certificate.relaxation = certificate
     return stopped_by
   end
+  contest.method = ("%s (%s)"):format(contest.method, stopped_by)
 end
 
 ---@param measure string
