@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs what is missing of some groups of packages: scripts/setup.sh build [test] [lint] [bench] [plot]
+# Installs what is missing of some groups of packages: scripts/setup.sh build [test] [lint] [bench] [plot] ...
 # On Debian and Ubuntu it uses apt-get, with sudo when not root. Elsewhere it only lists what is needed.
 set -euo pipefail
 
@@ -12,6 +12,7 @@ packages_of() {
     bench) echo python3-numpy python3-scipy python3-torch ;;
     plot) echo gnuplot-nox ;;
     install) echo luarocks man-db ;;
+    compiler) echo clang-19 ;;
     *) echo "setup: unknown group '$1'" >&2 && return 2 ;;
   esac
 }
