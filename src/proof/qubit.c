@@ -17,7 +17,7 @@ static const double MOST_WORKSPACE_BYTES = 1e8;
 
 typedef struct {
   Pencil pencil;
-  double spin_error, support_defect, image_defect, half_spread;
+  double spin_error, support_defect, image_defect, lowest;
   double witness_error; // cells speak of c†Wc for a unit c, which is this near its value where |Vc| = 1
 } Operators;
 
@@ -45,25 +45,22 @@ static double isometry_defect(Complex *gram, const Complex *b, int rows, int ran
   return norm_above(gram, (size_t)rank * rank) + sum_error(rows) * norm * norm;
 }
 
-// At least the spectral norm, from ‖A‖² = ‖A†A‖. Each squaring takes the root of the Frobenius norm's excess.
-static double spectral_norm_above(Complex *a, Complex *scratch, int n, int squarings) {
-  const double norm = norm_above(a, (size_t)n * n);
-  if (squarings == 0 || norm > 1e50)
-    return norm;
-  multiply(scratch, a, ADJOINT, a, AS_IS, n, n, n);
-  return sqrt(spectral_norm_above(scratch, a, n, squarings - 1) + sum_error(n) * norm * norm) * (1 + 2 * DBL_EPSILON);
-}
-
-// Any centre gives a bound, so LAPACK's eigenvalues need not be trusted.
-static double half_spread(Complex *scratch, const Complex *witness, int n) {
-  double values[MOST_QUBIT_RANK];
+// At most λ_min(W). LAPACK only suggests a level, and the pencil of -W at no field proves it.
+static double lowest_eigenvalue(Arena *arena, const Pencil *pencil, const QubitProblem *problem) {
+  const int n = pencil->rank, count = n * (n + 1) / 2;
+  PencilElement *negated = ARENA_ARRAY(arena, PencilElement, count);
+  double *values = ARENA_ARRAY(arena, double, n), *zeros = ARENA_ARRAY(arena, double, MOST_LANES);
+  double *floors = ARENA_ARRAY(arena, double, MOST_LANES);
+  void *workspace = arena_take(arena, 1, pencil_workspace_bytes(n));
   Failure failure;
-  if (!hermitian_eigen(values, NULL, witness, n, &failure))
-    return INFINITY;
-  memcpy(scratch, witness, (size_t)n * n * sizeof *scratch);
-  for (int i = 0; i < n; i++)
-    scratch[i * n + i] -= (values[0] + values[n - 1]) / 2;
-  return 1.01 * spectral_norm_above(scratch, scratch + n * n, n, 3);
+  if (arena->failed || !hermitian_eigen(values, NULL, problem->witness, n, &failure))
+    return -INFINITY;
+  for (int i = 0; i < count; i++)
+    negated[i].witness = -pencil->elements[i].witness;
+  const Fields none = {1, {zeros, zeros, zeros}, 0, 1e-6 * pencil->witness_norm - values[n - 1]};
+  VARIANT(pencil_kernel, problem->kernels)
+      ->floors(floors, &(Pencil){n, negated, pencil->witness_norm}, &none, workspace);
+  return floors[0] > 0 ? -none.level : -INFINITY;
 }
 
 // With B = (B₀; B₁) and P_ab = B_a† B_b, the Pauli operators are P₀₁ + P₁₀, i (P₁₀ - P₀₁) and P₀₀ - P₁₁.
@@ -107,9 +104,9 @@ static bool make_operators(Operators *operators, Arena *arena, const QubitProble
   operators->pencil = (Pencil){n, elements, norm_above(problem->witness, square), 1.01 * sqrt(3.0 * n)};
   operators->spin_error = 2.5 * sum_error(problem->rows / 2) * n + 6 * moved + 1.01 * operators->image_defect;
   operators->witness_error = 1.01 * operators->support_defect * operators->pencil.witness_norm;
-  operators->half_spread = !product && n == problem->levels
-                               ? half_spread(products, problem->witness, n) + operators->witness_error
-                               : INFINITY;
+  operators->lowest = product || n < problem->levels
+                          ? -INFINITY
+                          : lowest_eigenvalue(arena, &operators->pencil, problem) - 2 * operators->witness_error;
   return true;
 }
 
@@ -181,7 +178,7 @@ static bool prove(QubitProof *proof, Arena *arena, const QubitProblem *problem, 
   Pass pass = {shells_of(arena, &problem->profile, error_per_slope), ARENA_ARRAY(arena, Coverer, threads)};
   for (int thread = 0; thread < threads && !arena->failed; thread++) {
     pass.coverers[thread] = (Coverer){&operators.pencil, VARIANT(pencil_kernel, problem->kernels), operators.spin_error,
-                                      operators.half_spread, budget};
+                                      operators.lowest, budget};
     coverer_allocate(&pass.coverers[thread], arena);
   }
   *proof = (QubitProof){INFINITY, 1.01 * (operators.support_defect + operators.image_defect),

@@ -3,9 +3,9 @@
 // The first terms are at most the largest `excess` λ_max(W + slope n_i·S) - level of a corner, and the last is the
 // cell's `sag`. Cells are made a grid at a time, so that neighbours share their corners.
 //
-// At full rank the ket may instead be turned until x points to each corner. The mean of <W> over the turned kets has
-// no term of first order, since Σ μ_i x × n_i = 0, and is within (1 - |m|) (λ_max(W) - λ_min(W)) / 2 of its own.
-// That sag does not grow with the slope, which is large near product states.
+// At full rank the ket may instead be turned until x points to each corner. The mean Y of <W> over the turned kets has
+// no term of first order, since Σ μ_i x × n_i = 0, so <W> - Y ≤ (1 - |m|) (<W> - λ_min(W)) / 2. That gives a sag which
+// does not grow with the slope, and the slope is large near product states.
 #include "proof/shells.h"
 
 #include "matrix/spectra.h"
@@ -19,6 +19,8 @@ enum { WORK_PER_LOOK = 1 << 24 };
 static const double RAISE = 1.125;
 // Halving a shell removes this share of its bulge and doubles its cells, which pays if it doubles their room.
 static const double BULGE_REMOVED = 0.75;
+// A cell whose sag is more than so many bulges is cut across first, since only a part of it may need thinner shells.
+static const double WIDEST_HALVED = 400;
 
 typedef struct {
   _Alignas(64) double directions[3][MOST_CORNERS];
@@ -36,7 +38,7 @@ static Shell shell_between(const Profile *profile, int first, int last) {
   const double *t = profile->lengths, *g = profile->values;
   const double slope = fmax(0, (g[first] - g[last]) / (t[last] - t[first]));
   const double level = fmin(g[first] + slope * t[first], g[last] + slope * t[last]);
-  Shell shell = {level - 2 * DBL_EPSILON * (fabs(level) + slope), slope, t[last]};
+  Shell shell = {level - 2 * DBL_EPSILON * (fabs(level) + slope), slope, t[first], t[last]};
   for (int k = first + 1; k < last; k++)
     shell.bulge = fmax(shell.bulge, g[k] + slope * t[k] - level);
   return shell;
@@ -96,7 +98,7 @@ static void lay_grid(Grid *grid, const Patch *patch, int side) {
 }
 
 // At least 1 - |m| for any mean m of a cell's corners: if they lie within R of some point, |m|² ≥ 1 - R².
-static double cell_sag(const Grid *grid, int corner) {
+static double cell_shortening(const Grid *grid, int corner) {
   const int across = corner + grid->side + 1;
   double squares[4] = {0};
   for (int k = 0; k < 3; k++) {
@@ -108,6 +110,13 @@ static double cell_sag(const Grid *grid, int corner) {
   }
   const double square = greater(greater(squares[0], squares[1]), greater(squares[2], squares[3]));
   return 0.5 * square * (1 + square);
+}
+
+// The better of the two. In the second, Y ≤ level - slope |x| + excess, and s / (2 - s) ≤ s (1 + s) / 2.
+static double cell_sag(const Coverer *coverer, const Shell *shell, double excess, double shortening) {
+  const double height = shell->level - shell->slope * shell->inner_length + excess - coverer->lowest;
+  const double turned = 0.5 * (1 + shortening) * greater(height, 0), plain = shell->slope * shell->outer_length;
+  return shortening * (turned < plain ? turned : plain);
 }
 
 // The top eigenvector at this corner lies below the witness, unless rounding or the chord made the corner fail. Nothing
@@ -176,7 +185,7 @@ static void cover_grid(Cover *cover, const Coverer *coverer, const Shell *shell,
 // `room` is what the corners leave for the sag, which falls as the square of the number of divisions.
 static void refine(Cover *cover, const Coverer *coverer, const Shell *shell, const Patch *patch, double room,
                    double sag) {
-  if (shell->halves && room < BULGE_REMOVED * shell->bulge && sag < USUAL_SIDE * USUAL_SIDE * shell->bulge / 2) {
+  if (shell->halves && room < BULGE_REMOVED * shell->bulge && sag < WIDEST_HALVED * shell->bulge) {
     cover_grid(cover, coverer, &shell->halves[0], patch, 1);
     cover_grid(cover, coverer, &shell->halves[1], patch, 1);
     return;
@@ -187,7 +196,6 @@ static void refine(Cover *cover, const Coverer *coverer, const Shell *shell, con
 }
 
 static void cover_grid(Cover *cover, const Coverer *coverer, const Shell *shell, const Patch *patch, int side) {
-  const double curvature = fmin(shell->slope * shell->outer_length, coverer->half_spread);
   Grid grid;
   lay_grid(&grid, patch, side);
   if (!find_excess(&grid, cover, coverer, shell))
@@ -197,7 +205,7 @@ static void cover_grid(Cover *cover, const Coverer *coverer, const Shell *shell,
       const int corner = i * (side + 1) + j;
       const double *near = grid.excess + corner, *far = near + side + 1;
       const double excess = greater(greater(near[0], near[1]), greater(far[0], far[1]));
-      const double sag = curvature * cell_sag(&grid, corner);
+      const double sag = cell_sag(coverer, shell, excess, cell_shortening(&grid, corner));
       if (excess + sag <= cover->allowed)
         cover->depth = greater(cover->depth, excess + sag);
       else

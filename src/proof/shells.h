@@ -7,7 +7,7 @@
 
 // Between two lengths, a concave g lies above its chord: g(t) ≥ level - slope t.
 typedef struct Shell {
-  double level, slope, outer_length;
+  double level, slope, inner_length, outer_length;
   double bulge, removable;    // how far the profile rises above the chord, and the same if there are halves
   const struct Shell *halves; // two of them, or NULL
 } Shell;
@@ -26,8 +26,8 @@ typedef struct {
 typedef struct {
   const Pencil *pencil;
   const PencilKernel *kernel;
-  double spin_error;  // the distance from <S> to the true Bloch vector, at most
-  double half_spread; // at least (λ_max(W) - λ_min(W)) / 2; infinite unless every ket is in the support
+  double spin_error; // the distance from <S> to the true Bloch vector, at most
+  double lowest;     // at most λ_min(W); minus infinity unless every ket is in the support
   Budget *budget;
   void *workspace, *eigen_workspace;
   Complex *matrix, *eigenvectors;
