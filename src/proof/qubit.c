@@ -174,7 +174,8 @@ static bool prove(QubitProof *proof, Arena *arena, const QubitProblem *problem, 
   Operators operators;
   if (!make_operators(&operators, arena, problem, failure))
     return false;
-  const double error_per_slope = operators.spin_error + pencil_rounding(&operators.pencil, 1, 1);
+  const Pencil spins = {problem->rank, .spin_norm = operators.pencil.spin_norm};
+  const double error_per_slope = operators.spin_error + pencil_rounding(&spins, 1, 1);
   Pass pass = {shells_of(arena, &problem->profile, error_per_slope), ARENA_ARRAY(arena, Coverer, threads)};
   for (int thread = 0; thread < threads && !arena->failed; thread++) {
     pass.coverers[thread] = (Coverer){&operators.pencil, VARIANT(pencil_kernel, problem->kernels), operators.spin_error,

@@ -52,6 +52,18 @@ local function is_over(evidence, found)
   return evidence.stopped_by ~= nil or evidence:is_narrow()
 end
 
+--- A bound that has no time still tries what needs no solver.
+---@param evidence Evidence
+---@param share number? of the time that is left; nil to leave it out
+local function try_bound(evidence, share)
+  local problem = evidence.problem
+  if share and problem.bound and (not is_over(evidence) or evidence.stopped_by == "time_limit")
+    and not evidence:is_narrow() then
+    evidence:add_bound(share > 0 and share * problem.budget:left() or 0)
+  end
+  is_over(evidence)
+end
+
 --- One round of the oracle, with what the width leaves once the witness's mean has fallen short of the ceiling.
 ---@param evidence Evidence
 ---@param oracle Oracle
@@ -80,20 +92,22 @@ local function note_stall(evidence, distance)
 end
 
 --- Kets below a witness go back to the search, for as long as that helps. A fit to poor terms can spoil a witness, so
---- after an idle round the search's own is tried.
+--- after an idle round the search's own is tried. A depth falls as 1 / damping, which tells the damping to try next.
 ---@param evidence Evidence
 ---@param oracle Oracle
 ---@param search Searcher
 ---@return boolean is_at_fault whether the oracle, and not the witness, is why the interval is wide
 local function alternate(evidence, oracle, search)
-  local found, best, idle = evidence.found, { distance = math.huge }, 0
+  local problem, found, best, idle = evidence.problem, evidence.found, { distance = math.huge }, 0
+  local damping = finish.room(problem, evidence.ceiling) / 2
   for _ = 1, MOST_ROUNDS do
-    local witness = (idle == 1 and witnesses.of_search or witnesses.fitted)(evidence.problem, found)
-    local kets, trial = examine(evidence, oracle, witness)
+    local witness = (idle == 1 and witnesses.of_search or witnesses.fitted)(problem, found)
+    local kets, trial = examine(evidence, oracle, witnesses.damped(problem, witness, damping))
+    damping = idle > 0 and math.max(damping, math.sqrt(damping * math.min(trial.distance, problem.scale))) or damping
     idle = trial.distance < (1 - LEAST_GAIN) * best.distance and 0 or idle + 1
     best = trial.distance < best.distance and trial or best
     if is_over(evidence) or #kets == 0 then
-      return trial.distance > ROUNDING_DISTANCE * evidence.problem.scale
+      return trial.distance > ROUNDING_DISTANCE * problem.scale
     end
     found = idle < MOST_IDLE_ROUNDS and search(found, kets)
     if not found then
@@ -107,7 +121,7 @@ local function alternate(evidence, oracle, search)
   if best.deepest then
     evidence:consult(oracle, best.witness, best.deepest / 8, true)
   end
-  note_stall(evidence, best.distance / evidence.problem.scale)
+  note_stall(evidence, best.distance / problem.scale)
   return false
 end
 
@@ -147,14 +161,12 @@ end
 return function(problem, plan, found, search)
   local evidence = gather(problem, found)
   is_over(evidence, found)
-  if problem.bound and evidence.stopped_by ~= "interrupt" and not evidence:is_narrow() then
-    evidence:add_bound(plan.bound_share > 0 and plan.bound_share * problem.budget:left() or 0)
-  end
+  try_bound(evidence, plan.bound_before)
   for _, oracle in ipairs(plan.oracles) do
     if is_over(evidence) or evidence.ceiling == math.huge or not alternate(evidence, oracle, search) then
       break
     end
   end
-  is_over(evidence)
+  try_bound(evidence, plan.bound_after)
   return conclude(evidence, plan)
 end

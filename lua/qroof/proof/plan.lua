@@ -24,13 +24,16 @@ local plans = {}
 ---@class Plan
 ---@field oracles Oracle[] in the order in which to try them
 ---@field refusal string? why there is none
----@field bound_share number of the time, for the measure's own bound
+---@field bound_before number? the share of the time for the measure's own bound, before the oracles
+---@field bound_after number? or after them
 ---@field has_warned boolean?
 
 -- Up to this rank either oracle ends in seconds, and a measure's own bound in milliseconds.
 local LOW_RANK = 3
 -- The qubit proof's table grows as the root of 1 / width, and branch and bound only as its logarithm.
 local FINE_WIDTH = 1e-9
+-- A measure's own bound is given the whole density matrix, which above this size costs more than an oracle may.
+local MANY_LEVELS = 256
 
 ---@type table<string, fun(problem: Problem): Oracle?, string?>
 plans.makers = { [qubit.name] = qubit.oracle, [cells.name] = cells.oracle }
@@ -60,14 +63,15 @@ function plans.new(problem)
   local oracles, reasons = oracles_for(problem)
   if oracles[1] then
     local is_outdone = oracles[1].name == qubit.name and #problem.spectrum.eigenvalues > LOW_RANK
-    return { oracles = oracles, bound_share = is_outdone and 0 or 1 / 2 }
+    local is_large = problem.spectrum.eigenvectors.rows > MANY_LEVELS
+    return { oracles = oracles, [is_large and "bound_after" or "bound_before"] = is_outdone and 0 or 1 / 2 }
   elseif not (problem.bound or problem.limit) then
     check.fail("%s cannot be proven: %s", problem.name, reasons)
   elseif not problem.bound then
     local limit = problem.sign > 0 and "minimum" or "maximum"
     check.warn("one end of the interval for %s can only be its %s: %s", problem.name, limit, reasons)
   end
-  return { oracles = oracles, refusal = reasons, bound_share = 1, has_warned = not problem.bound }
+  return { oracles = oracles, refusal = reasons, bound_before = 1, has_warned = not problem.bound }
 end
 
 return plans

@@ -83,6 +83,7 @@ end
 local function form_of_channel(problem)
   local channel = problem.concave_in
   local isometry, count, outputs = channel.isometry, #channel.kraus, channel.kraus[1].rows
+  check.that(isometry.columns == axes.size(problem.dims), "concave_in", "a channel that takes the state", channel)
   local rows = axes.of({ count, outputs }, isometry.columns, outputs == 2 and { 2, 1 } or { 1, 2 })
   return (outputs == 2 or count == 2) and {
     arrange = function(kets)
@@ -171,7 +172,7 @@ function qubit.oracle(problem)
   elseif rank > native.most_qubit_rank then
     return nil, ("the qubit proof reaches rank %d, and this state has rank %d"):format(native.most_qubit_rank, rank)
   end
-  local is_channel = type(declared) == "table" and declared.kraus
+  local is_channel = (getmetatable(declared) or {}).__name == "qroof.channel"
   local form = (is_channel and form_of_channel or form_of_cut)(problem)
   if not form then
     return nil, is_channel and "neither the channel's output nor its environment is a qubit"

@@ -12,6 +12,9 @@ local witness = {}
 -- The fit minimises Σ weight · miss² + RIDGE · ‖change‖², so light terms and near twins cannot move it far.
 local RIDGE = 1e-7
 local MOST_TERMS = 1024
+local LIGHT_EIGENVALUE = 1e-4
+-- Relative to the formula's scale. More would only add to the rounding.
+local MOST_DROP = 1e4
 
 --- The Hermitian part, which is exactly Hermitian, and a matrix even at rank 1.
 ---@param operator Matrix|number
@@ -53,6 +56,22 @@ function witness.fitted(problem, found)
   local amounts = operations.real(basis * (basis:dagger() * misses):hadamard(operations.whole_power(values, -1)))
   local fitted = witness.hermitian(given + rows:transpose() * construct.diag(amounts) * rows:conj())
   return native.is_finite(fitted) and fitted or given
+end
+
+--- Along an eigenvector of small weight λ a witness is poorly known, and lowering it there by δ / λ costs only δ.
+---@param problem Problem
+---@param given Matrix
+---@param cost number by which its mean may fall
+---@return Matrix
+function witness.damped(problem, given, cost)
+  local eigenvalues, light, drops = problem.spectrum.eigenvalues, 0, {}
+  for _, value in ipairs(eigenvalues) do
+    light = light + (value < LIGHT_EIGENVALUE and 1 or 0)
+  end
+  for index, value in ipairs(eigenvalues) do
+    drops[index] = value < LIGHT_EIGENVALUE and math.min(cost / light / value, MOST_DROP * problem.scale) or 0
+  end
+  return light > 0 and given - construct.diag(drops) or given
 end
 
 return witness
