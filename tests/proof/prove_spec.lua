@@ -206,6 +206,22 @@ describe("a proof stays true", function()
 end)
 
 describe("a proof", function()
+  it("reaches a nearly singular state", function()
+    local rho = S.with_white_noise(random({ 2, 3 }, 2), 1e-9)
+    local result = M.entanglement_of_formation(rho, { prove = 1e-5 })
+    proves(result, M.entanglement_of_formation(random({ 2, 3 }, 2)).value, 1e-5, "the qubit proof", 1e-7)
+  end)
+
+  it("does not depend on the formula's scale", function()
+    local rho = random({ 2, 3 }, 4)
+    local truth = M.entanglement_of_formation(rho).value
+    for _, scale in ipairs { 1e-12, 1e9 } do
+      local options = { prove = 1e-5 * scale, concave_in = { 1 } }
+      local result = q.roof(function(psi) return scale * entropy(psi) end, rho, options)
+      proves(result, scale * truth, options.prove, "the qubit proof", 1e-12 * scale)
+    end
+  end)
+
   it("says when it rests on a declaration", function()
     local result = q.roof(entropy, embedded(3, 1, 3), { prove = 1e-3, concave_in = { 1 } })
     assert.matches("rests on the declaration that roof is a concave function of one qubit's", tostring(result))
@@ -236,6 +252,7 @@ describe("a proof", function()
     refuses(entropy, random({ 3, 3 }, 9), { concave_in = { 1 } }, "neither side of the cut is a qubit")
     refuses(function(psi, _, term) return q.abs2(term.inner[1]:dagger() * psi) end, random({ 2 }, 2), { inner = { 2 } },
       "inner vectors")
+    refuses(function(psi) return q.abs(q.sqrt(psi[1] * psi[2]:conj())) end, random({ 2 }, 2), {}, "no enclosure rule")
   end)
 
   it("gives the side that a decomposition proves, where it has only a limit for the other", function()

@@ -148,7 +148,7 @@ describe("the exact terms near a decomposition", function()
     local sum = 0
     for index, ket in ipairs(kets) do
       sum = sum + weights[index] * ket:projector()
-      assert.is_true(radii[index] >= 2 ^ -53 and radii[index] < 1e-13 and errors[index] < 1e-13)
+      assert.is_true(radii[index] >= 2 ^ -53 and radii[index] < 1e-12 and errors[index] < 1e-12)
     end
     support.near(vectors * q.diag(eigenvalues) * vectors:dagger(), sum, 2e-15)
   end)

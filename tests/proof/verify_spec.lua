@@ -82,6 +82,16 @@ describe("a saved proof", function()
   end)
 end)
 
+it("a saved interval that is damaged is refused", function()
+  for field, value in pairs { interval = { 0.1 }, proof = { method = "faith", assumptions = 1 } } do
+    local result = M.concurrence(S.bell(), { prove = true })
+    result[field] = value
+    local read, problem = pcall(saved, result)
+    assert.is_false(read)
+    assert.matches("its interval lacks", type(problem) == "table" and problem.message or problem)
+  end
+end)
+
 describe("--prove", function()
   local space
   setup(function()

@@ -225,6 +225,14 @@ local function restore(stored)
   return stored["$matrix"] and restore_matrix(stored) or stored
 end
 
+---@param result table
+---@return boolean
+local function has_proof(result)
+  local proof = result.proof
+  return is_list_of(result.interval, "number") and #result.interval == 2 and type(proof) == "table"
+    and type(proof.method) == "string" and is_list_of(proof.assumptions, "string")
+end
+
 ---@param text string
 ---@return table result
 function results.read(text)
@@ -241,6 +249,8 @@ function results.read(text)
     damaged("it lacks its value, or a weight for each of its states")
   elseif result.options ~= nil and type(result.options) ~= "table" then
     damaged("its options are not an object")
+  elseif result.interval ~= nil and not has_proof(result) then
+    damaged("its interval lacks an end, or the proof's method and assumptions")
   end
   return setmetatable(result, result_metatable())
 end

@@ -42,9 +42,11 @@ return {
       local difference = options.channel:apply(rho):entropy() - roof
       return difference < 0 and difference > -ROUNDING and 0.0 or difference
     end,
-    -- Each of d eigenvalues may be off by 8 √d ε, and x ln x magnifies that by less than 35.
+    -- The eigensolver and the channel's products move the output's spectrum, and x ln x magnifies that by less than 40.
     finish_error = function(_, options)
-      return 280 * 2 ^ -52 * options.channel.kraus[1].rows ^ 1.5
+      local kraus = options.channel.kraus
+      local outputs, inputs = kraus[1].rows, kraus[1].columns
+      return 40 * 2 ^ -52 * math.sqrt(outputs) * (8 * outputs + 4 * inputs * (inputs + #kraus))
     end,
     concave_in = function(_, options)
       return options.channel
