@@ -52,6 +52,8 @@ typedef struct {
   const double *weights; /* real, one for each term, heaviest first */
   const double *states;  /* complex, terms x levels: each row is a normalised ket */
   const char *summary;   /* what print(result) shows */
+  double interval[2];    /* with the option prove, holds the true value; otherwise NaN */
+  int proven;            /* 1 if the interval is as narrow as was asked */
 } qroof_result;
 
 /* A new interpreter, with Lua's standard libraries and the global q. After NULL, qroof_message(NULL) says why. */
@@ -78,6 +80,58 @@ QROOF_API qroof_status qroof_get_matrix(qroof *interpreter, const char *expressi
  * that an interrupted search leaves its best result. */
 QROOF_API qroof_status qroof_evaluate(qroof *interpreter, const char *measure, const qroof_matrix *state,
                                       const char *options, const qroof_result **result);
+
+typedef enum {
+  QROOF_NIL = 0,
+  QROOF_BOOLEAN = 1,    /* `integer` is 1 or 0 */
+  QROOF_INTEGER = 2,    /* `integer`; the library also sets `number` */
+  QROOF_NUMBER = 3,     /* `number` */
+  QROOF_STRING = 4,     /* `text`, of `count` bytes, or up to a zero byte if that is 0 */
+  QROOF_MATRIX = 5,     /* `matrix` */
+  QROOF_TABLE = 6,      /* `count` `items`: those without a `name` form its list, and the others are its fields */
+  QROOF_EXPRESSION = 7, /* `text` is Lua that gives the value, such as "q.measures.concurrence" */
+  QROOF_FUNCTION = 8,   /* `function`, of the host's */
+  QROOF_HANDLE = 9      /* `integer` names what is no data, such as a traced value, until qroof_release */
+} qroof_kind;
+
+typedef struct qroof_value qroof_value;
+
+/* A function of the host's that Lua can call. */
+typedef struct {
+  /* `arguments` is a table, valid during the call. It gives its results with qroof_return. Any status but QROOF_OK
+   * raises an error in Lua, whose text is the first of those results, or else the present qroof_message. */
+  qroof_status (*call)(void *context, qroof *interpreter, const qroof_value *arguments);
+  void *context;
+  /* NULL, or told 1 whenever Lua takes the function, and -1 when it has collected it. */
+  void (*hold)(void *context, int change);
+} qroof_function;
+
+/* Any Lua value, as data. Members that its kind does not use are zero. */
+struct qroof_value {
+  qroof_kind kind;
+  const char *name; /* of a table's field */
+  long long integer;
+  double number;
+  const char *text; /* of a table or a handle from the library: what print shows, if it has a form of its own */
+  size_t count;
+  const qroof_value *items;
+  const char *type;      /* of a table or a handle, such as "qroof.result", or NULL */
+  qroof_matrix matrix;   /* `dims` divide the rows. The handle of a traced value has all but the elements */
+  int column_subsystems; /* 0 leaves the columns undivided, or in a square matrix divides them like the rows */
+  const int *column_dims;
+  qroof_function function;
+};
+
+/* Calls any function of the language, or a measure, on `count` arguments. *results is a table of all that it returns,
+ * valid until the next qroof_call. After a failure it is NULL, except that an interrupted search leaves its result. */
+QROOF_API qroof_status qroof_call(qroof *interpreter, const qroof_value *function, size_t count,
+                                  const qroof_value *arguments, const qroof_value **results);
+/* The field of a table, or a value of the kind QROOF_NIL if it has none or is no table. Never NULL. */
+QROOF_API const qroof_value *qroof_field(const qroof_value *table, const char *name);
+/* Sets the results of the qroof_function that is running. */
+QROOF_API qroof_status qroof_return(qroof *interpreter, size_t count, const qroof_value *results);
+/* Lets go of a handle. It leaves the message and the results of the last call as they are. */
+QROOF_API void qroof_release(qroof *interpreter, long long handle);
 
 /* Receives output in pieces that need not end with a line, and do not end with a zero byte. */
 typedef void (*qroof_writer)(void *context, qroof_stream stream, const char *text, size_t length);

@@ -95,7 +95,8 @@ local function cut_line(options)
   local valid, side, other_side = pcall(dims.bipartition, options.cut, options.dims)
   if valid and #side + #other_side > 2 then
     table.sort(side)
-    return ("across the cut %s | %s of dims %s"):format(dims.text(side), dims.text(other_side), dims.text(options.dims))
+    return ("across the cut %s | %s of dims %s"):format(dims.subsystems_text(side), dims.subsystems_text(other_side),
+      dims.text(options.dims))
   end
 end
 

@@ -46,6 +46,15 @@ static StoredResult *push_decomposition(lua_State *L, int found) {
   return stored;
 }
 
+static void store_interval(lua_State *L, qroof_result *result, int found) {
+  lua_getfield(L, found, "proven");
+  result->proven = lua_toboolean(L, -1);
+  const bool present = lua_getfield(L, found, "interval") == LUA_TTABLE;
+  for (int end = 0; end < 2; end++)
+    result->interval[end] = present && lua_geti(L, -1 - end, end + 1) == LUA_TNUMBER ? lua_tonumber(L, -1) : NAN;
+  lua_pop(L, present ? 4 : 2);
+}
+
 static const qroof_result *store_result(lua_State *L, int found) {
   qroof_result *result = &push_decomposition(L, found)->result;
   result->value = number_field(L, found, "value");
@@ -56,6 +65,7 @@ static const qroof_result *store_result(lua_State *L, int found) {
   lua_getfield(L, found, "converged");
   result->converged = lua_toboolean(L, -1);
   lua_pop(L, 2);
+  store_interval(L, result, found);
   result->summary = luaL_tolstring(L, found, NULL);
   lua_setiuservalue(L, -2, 1);
   lua_rawsetp(L, LUA_REGISTRYINDEX, &RESULT_KEY);

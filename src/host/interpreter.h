@@ -31,6 +31,8 @@ struct qroof {
   lua_CFunction catchers[CATCHER_COUNT]; // pcall, and the other standard functions that catch errors
   qroof_status status;
   char *message; // NULL if there was no memory for it
+  lua_Integer last_handle;
+  int *function_results; // how many the innermost running qroof_function has given; the address is their registry key
 
   qroof_writer writer;
   void *writer_context;

@@ -20,11 +20,15 @@ void host_push_function(lua_State *L, const char *name) {
   lua_remove(L, -2);
 }
 
-void host_push_expression(lua_State *L, const char *expression) {
+void host_load_expression(lua_State *L, const char *expression, const char *name) {
   host_require(L, expression, "expression");
   const char *code = lua_pushfstring(L, "return %s", expression);
-  host_check_loaded(L, luaL_loadbufferx(L, code, strlen(code), expression, "t"));
+  host_check_loaded(L, luaL_loadbufferx(L, code, strlen(code), name, "t"));
   lua_remove(L, -2);
+}
+
+void host_push_expression(lua_State *L, const char *expression) {
+  host_load_expression(L, expression, expression);
   lua_call(L, 0, 1);
 }
 

@@ -6,6 +6,8 @@
 
 // Pushes a function of the module qroof.host.
 void host_push_function(lua_State *L, const char *name);
+// Pushes a function that evaluates a Lua expression, as a chunk of the given name.
+void host_load_expression(lua_State *L, const char *expression, const char *name);
 // Pushes the value of a Lua expression.
 void host_push_expression(lua_State *L, const char *expression);
 // Pushes a copy of the host's matrix.

@@ -129,6 +129,9 @@ static void test_results(void) {
   EXPECT(strstr(result->summary, "concurrence = 0.") == result->summary);
   if (EXPECT(qroof_evaluate(host, "linear_entropy", &STATE, "{ lower_bound = true }", &result) == QROOF_OK))
     EXPECT(result->lower_bound <= 0.245 + 1e-14 && result->lower_bound > 0.245 - 1e-6);
+  EXPECT(!result || (isnan(result->interval[0]) && isnan(result->interval[1]) && !result->proven));
+  if (EXPECT(qroof_evaluate(host, "concurrence", &STATE, "{ prove = 1e-5 }", &result) == QROOF_OK))
+    EXPECT(result->proven && fabs(result->interval[0] - 0.7) < 1e-5 && result->interval[0] < result->interval[1]);
   if (EXPECT(qroof_evaluate(host, "stabilizer_purity", &STATE, "{ time_limit = 0 }", &result) == QROOF_OK))
     EXPECT(!result->is_upper_bound && !result->converged);
   EXPECT(fails(qroof_evaluate(host, "concurence", &STATE, NULL, &result), QROOF_ERROR, "did you mean 'concurrence'"));

@@ -1,6 +1,7 @@
 -- Lists of dimensions and of subsystems: checking them, and inferring dims where there is one reading.
 local axes = require "qroof.matrix.axes"
 local check = require "qroof.check"
+local errors = require "qroof.native.errors"
 
 local dims = {}
 
@@ -10,6 +11,28 @@ local MOST_READINGS = 12
 ---@return string
 function dims.text(list)
   return "{" .. table.concat(list, ", ") .. "}"
+end
+
+-- The number by which the host's own language knows the first subsystem.
+dims.host_origin = 1
+
+--- A subsystem as the reader of a message counts it: as Lua does if Lua code made the call, and otherwise as the host.
+---@param subsystem any
+---@return any
+local function shown(subsystem)
+  local shifts = dims.host_origin ~= 1 and type(subsystem) == "number" and subsystem % 1 == 0
+  return shifts and errors.user_place() == "" and subsystem - 1 + dims.host_origin or subsystem
+end
+
+--- Every message that lists subsystems does it with this.
+---@param subsystems integer[]
+---@return string
+function dims.subsystems_text(subsystems)
+  local list = {}
+  for index, subsystem in ipairs(subsystems) do
+    list[index] = shown(subsystem)
+  end
+  return dims.text(list)
 end
 
 --- A clean copy of a list of dimensions, which must multiply to `size` if that is given.
@@ -89,14 +112,17 @@ end
 ---@return integer[] others ascending
 function dims.subsystems(list, count, what)
   list = type(list) == "number" and { list } or list
-  check.that(type(list) == "table" and (#list > 0 or not next(list)), what, "a list of subsystems such as {1}", list)
+  if not (type(list) == "table" and (#list > 0 or not next(list))) then
+    check.that(false, what, "a list of subsystems such as " .. dims.subsystems_text { 1 }, list)
+  end
   local chosen, taken, others = {}, {}, {}
   for index = 1, #list do
     local subsystem = math.tointeger(type(list[index]) == "number" and list[index])
     if not subsystem or subsystem < 1 or subsystem > count then
-      check.fail("%s names subsystem %s, but subsystems count from 1 to %d", what, check.describe(list[index]), count)
+      check.fail("%s names subsystem %s, but subsystems count from %d to %d", what,
+        check.describe(shown(list[index])), shown(1), shown(count))
     elseif taken[subsystem] then
-      check.fail("%s names subsystem %d twice", what, subsystem)
+      check.fail("%s names subsystem %d twice", what, shown(subsystem))
     end
     chosen[index], taken[subsystem] = subsystem, true
   end
@@ -116,7 +142,8 @@ function dims.bipartition(cut, given)
   local divided = dims.divided(given)
   local side, other_side = dims.subsystems(cut or { 1 }, #divided, "the cut")
   if #side == 0 or #other_side == 0 then
-    check.fail("the cut %s must leave a subsystem on each side of dims %s", dims.text(side), dims.text(divided))
+    check.fail("the cut %s must leave a subsystem on each side of dims %s", dims.subsystems_text(side),
+      dims.text(divided))
   end
   return side, other_side, divided
 end

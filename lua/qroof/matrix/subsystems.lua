@@ -105,7 +105,7 @@ function methods.permute(m, order)
   local levels = dims_of(m, ":permute")
   local chosen, others = dims.subsystems(order, #levels, ":permute")
   if #others > 0 then
-    check.fail(":permute must name all %d subsystems, but leaves out %s", #levels, dims.text(others))
+    check.fail(":permute must name all %d subsystems, but leaves out %s", #levels, dims.subsystems_text(others))
   end
   return view(m, axes.of(levels, m.columns, chosen), m.columns > 1 and axes.of(levels, 1, chosen) or {})
 end

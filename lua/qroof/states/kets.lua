@@ -122,7 +122,7 @@ local function edge_masks(edges, count)
     local ends = dims.subsystems(edge, count, "an edge")
     local mask = 1 << count - ends[1] | 1 << count - ends[2]
     if masks[mask] then
-      check.fail("the edge %s is given twice", dims.text(ends))
+      check.fail("the edge %s is given twice", dims.subsystems_text(ends))
     end
     masks[mask] = true
   end

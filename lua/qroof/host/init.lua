@@ -65,4 +65,22 @@ function host.evaluate(expression, value, state, options)
   return value(state, options)
 end
 
+-- What makes plain fields into a value of each type again.
+local TYPES = {
+  ["qroof.result"] = function(fields) return setmetatable(fields, require("qroof.result").metatable) end,
+  ["qroof.channel"] = function(fields) return q.channels.from_kraus(fields.kraus) end,
+  ["qroof.measure"] = function(fields)
+    fields.built_in = nil -- the host may have changed them, so they are now a user's declarations
+    return measures.measure(fields)
+  end,
+}
+
+--- A table that has been with the host. One of another type stays plain.
+---@param fields table
+---@param type_name string
+---@return table
+function host.restore(fields, type_name)
+  return TYPES[type_name] and TYPES[type_name](fields) or fields
+end
+
 return host

@@ -1,0 +1,30 @@
+-- What a name says about its value, for hosts in languages that count from 0 or have arrays of their own. A name means
+-- the same in every function, so a new function needs an entry here only if it brings a new name of one of these roles.
+--
+--   index    whole numbers in it, at any depth, count from 1
+--   numbers  a list of numbers, or of such lists, that is no matrix
+--   list     a list of matrices or numbers: an array stands for the list along its first axis
+--   kets     such a list, which a host may show as one array with a ket in each row
+--   matrix   a matrix or a list of matrices: nested lists of numbers stand for that
+--   state    a matrix that is a ket or a density matrix
+--   table    named fields, which a host may take as keyword arguments
+return {
+  -- As the headings of docs/reference name them.
+  parameters = {
+    index = "cut kept dropped subsystems order edges index row column",
+    numbers = "dims column_dims weights rows amplitudes",
+    list = "states",
+    matrix = "m a b x hamiltonian operator operators observable choi gate channel",
+    state = "state",
+    table = "options definition parameter",
+  },
+  -- Options, and the fields of any other table. TYPE.NAME holds only in a table of that type.
+  fields = {
+    index = "cut measured concave_in qroof.result.constants",
+    numbers = "dims weights multipliers",
+    list = "constants symmetry",
+    kets = "states",
+    matrix = "hamiltonian channel operator effect",
+    state = "state",
+  },
+}
