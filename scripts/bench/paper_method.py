@@ -12,7 +12,8 @@ import json
 import os
 import sys
 import time
-from typing import Any, Callable
+from collections.abc import Callable
+from typing import Any
 
 os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
 
@@ -97,8 +98,8 @@ def solve(measure: str, rho: np.ndarray, dim_a: int) -> dict:
         return value.item(), parameters.grad.numpy()
 
     rng = np.random.default_rng(0)
-    runs = [scipy.optimize.minimize(value_and_gradient, rng.uniform(-1, 1, 4 * d * d), jac=True, method="L-BFGS-B", tol=1e-14)
-            for _ in range(3)]
+    starts = [rng.uniform(-1, 1, 4 * d * d) for _ in range(3)]
+    runs = [scipy.optimize.minimize(value_and_gradient, x, jac=True, method="L-BFGS-B", tol=1e-14) for x in starts]
     value = loss(torch.tensor(min(runs, key=lambda run: run.fun).x), final=True).item()
     return {"value": value, "seconds": time.perf_counter() - start, "evaluations": sum(run.nfev for run in runs)}
 

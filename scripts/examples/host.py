@@ -2,8 +2,9 @@
 
 import ctypes
 import sys
+from collections.abc import Sequence
 from ctypes import POINTER, byref, c_char_p, c_double, c_int, c_void_p
-from typing import NamedTuple, Sequence
+from typing import NamedTuple
 
 import numpy as np
 

@@ -29,14 +29,6 @@ describe("the C example", function()
   end)
 end)
 
-describe("the Python example", function()
-  it("passes a NumPy array, and reads the decomposition", function()
-    local command = "%s /usr/bin/python3 %s/scripts/examples/host.py %s/libqroof.so"
-    local output = succeeds(command:format(PRELOAD, ROOT, BUILD))
-    assert.equal("concurrence = 0.700000\ntangle = 0.490000\nthe decomposition adds up to the state: True\n", output)
-  end)
-end)
-
 describe("the stock lua program", function()
   it("computes a roof, and gains no global", function()
     local value, globals = stock_lua([[

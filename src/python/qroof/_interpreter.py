@@ -1,0 +1,117 @@
+"""The embedded interpreters. Values here are raw: the plain objects and tagged tuples that convert.h describes.
+
+All that a user holds is data, so any idle interpreter can serve a call, and calls on several threads run at once. Only
+a handle, to a traced value or a Lua function, ties a call to one interpreter.
+"""
+
+import codecs
+import os
+import sys
+import threading
+from typing import Any, NoReturn
+
+from . import _native
+from ._errors import warn
+
+MATRIX, TABLE, EXPRESSION, FUNCTION, HANDLE = 5, 6, 7, 8, 9  # qroof_kind
+_OK, _INTERRUPTED = 0, 4  # qroof_status
+_STDOUT = 1
+
+_SET_UP = """function(collect)
+  require("qroof.warnings").divert(collect)
+  require("qroof.matrix.dims").host_origin = 0
+end"""
+
+
+class Failure(Exception):
+    """A call ended with an error in Lua."""
+
+
+class Interruption(Exception):
+    """A signal ended a call, which may have left results."""
+
+    def __init__(self, cause: BaseException, results: list[Any] | None) -> None:
+        self.cause, self.results = cause, results
+
+
+class Interpreter:
+    def __init__(self) -> None:
+        self.lock = threading.RLock()
+        self.dropped_handles: list[int] = []
+        self._warnings: list[list[Any]] = []
+        self._decoder = codecs.getincrementaldecoder("utf-8")("replace")
+        self._state = _native.open(self._write)
+        self.call([(EXPRESSION, _SET_UP), (FUNCTION, self._warnings.append)])
+
+    def _write(self, stream: int, text: bytes) -> None:
+        (sys.stdout if stream == _STDOUT else sys.stderr).write(self._decoder.decode(text))
+
+    def call(self, values: list[Any], is_step: bool = False) -> list[Any]:
+        """Calls the first value on the others."""
+        with self.lock:
+            while self.dropped_handles:
+                _native.release(self._state, self.dropped_handles.pop())
+            status, results, message, signalled = _native.call(self._state, values, is_step)
+            warned = self._warnings[:] if self._warnings and not is_step else ()
+            del self._warnings[: len(warned)]
+        if signalled or status == _INTERRUPTED:
+            raise Interruption(signalled or KeyboardInterrupt(), results)
+        for place, text, _ in warned:
+            warn(place + text)
+        if status != _OK or results is None:
+            raise Failure(message)
+        return results
+
+
+class Handle:
+    """A value that stays in its interpreter."""
+
+    __slots__ = ("interpreter", "raw")
+
+    def __init__(self, interpreter: Interpreter, number: int) -> None:
+        self.interpreter, self.raw = interpreter, (HANDLE, number)
+
+    def __del__(self) -> None:
+        # This may run on any thread and in the middle of a call, so the interpreter's next call releases it.
+        self.interpreter.dropped_handles.append(self.raw[1])
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("a Lua function or a traced value stays in its interpreter, and cannot be pickled or copied")
+
+
+_idle: list[Interpreter] = []
+_with_globals: list[Interpreter] = []
+
+
+def borrow() -> Interpreter:
+    try:
+        return _idle.pop()
+    except IndexError:
+        return Interpreter()
+
+
+def give_back(interpreter: Interpreter) -> None:
+    _idle.append(interpreter)
+
+
+def with_globals() -> Interpreter:
+    """The one interpreter of `qroof.lua`, whose globals last."""
+    if not _with_globals:
+        _with_globals.append(Interpreter())
+    return _with_globals[0]
+
+
+def _is_free(interpreter: Interpreter) -> bool:
+    is_free = interpreter.lock.acquire(blocking=False)
+    if is_free:
+        interpreter.lock.release()
+    return is_free
+
+
+def _abandon_busy() -> None:
+    """The threads that were using these do not exist in the child of a fork."""
+    _idle[:] = filter(_is_free, _idle)
+    _with_globals[:] = filter(_is_free, _with_globals[:1])
+
+
+os.register_at_fork(after_in_child=_abandon_busy)

@@ -1,0 +1,336 @@
+"""NumPy's functions on traced values, each in terms of the language's operations.
+
+A measure is also run on plain arrays, by NumPy itself, and the two values must agree. So a difference between these
+and NumPy's own is an error for the user, and never a wrong roof.
+"""
+
+import functools
+import math
+import string
+from collections.abc import Callable, Sequence
+from typing import Any, NoReturn
+
+import numpy as np
+
+from ._catalogue import MEMBERS
+from ._errors import TraceError
+from ._traced import BRANCH, FUNCTIONS, UFUNCS, Traced, elementwise, gathered, joined, method, operand, operation, step
+from ._traced import summed as summed_places
+
+Function = Callable[..., Any]
+
+
+def _records(*functions: Any) -> Callable[[Function], Function]:
+    def register(implementation: Function) -> Function:
+        FUNCTIONS.update(dict.fromkeys(functions, implementation))
+        return implementation
+
+    return register
+
+
+def _refusal(message: str) -> Function:
+    def refuse(*arguments: Any, **options: Any) -> NoReturn:
+        raise TraceError(message)
+
+    return refuse
+
+
+# Rearrangements
+
+
+def _rearranging(function: Function) -> Function:
+    return lambda x, *arguments, **options: x.rearranged(lambda places: function(places, *arguments, **options))
+
+
+def _joining(function: Function) -> Function:
+    def join(arrays: Sequence[Any], *arguments: Any, **options: Any) -> Traced:
+        parts = [operand(array) for array in arrays]
+        starts = np.cumsum([0, *map(np.size, parts)])
+        places = [start + np.arange(np.size(p)).reshape(np.shape(p)) for start, p in zip(starts, parts, strict=False)]
+        return gathered(joined(parts), function(places, *arguments, **options))
+
+    return join
+
+
+_REARRANGEMENTS = (
+    "reshape ravel squeeze expand_dims swapaxes moveaxis broadcast_to atleast_1d atleast_2d diagonal flip roll take "
+    "tile repeat delete"
+)
+FUNCTIONS.update({getattr(np, name): _rearranging(getattr(np, name)) for name in _REARRANGEMENTS.split()})
+FUNCTIONS.update({function: _joining(function) for function in (np.concatenate, np.stack, np.hstack, np.vstack)})
+
+
+@_records(np.diag)
+def _diag(x: Traced, k: int = 0) -> Any:
+    if x.ndim == 2:
+        return np.diagonal(x, k)
+    return (
+        step("q.diag", x, shape=x.shape * 2) if k == 0 else gathered(joined([0, x]), np.diag(np.arange(len(x)) + 1, k))
+    )
+
+
+# Reductions
+
+
+def _axes_last(x: Traced, axis: Any) -> tuple[Any, int]:
+    """The places with the given axes moved to the end, and their number."""
+    axes = tuple(range(x.ndim)) if axis is None else tuple(np.atleast_1d(axis))
+    return np.moveaxis(x.places(), axes, tuple(range(-len(axes), 0))), len(axes)
+
+
+def _reduction(whole: str | None, combine: np.ufunc) -> Function:
+    def reduce(x: Traced, axis: Any = None, *, keepdims: bool = False) -> Any:
+        if keepdims:
+            return reduce(x, axis).reshape(x.places().sum(axis, keepdims=True).shape)
+        if whole and axis is None:
+            return step(method(whole), x.as_stored(), shape=())
+        places, count = _axes_last(x, axis)
+        if combine is np.add:
+            return summed_places(x.as_stored(), places, count)
+        slices = np.moveaxis(places.reshape(*places.shape[: x.ndim - count], -1), -1, 0)
+        return functools.reduce(combine, (gathered(x.as_stored(), np.asarray(part)) for part in slices))
+
+    return reduce
+
+
+_sum = _records(np.sum)(_reduction("sum", np.add))
+_max = _records(np.max, np.amax)(_reduction("max", np.maximum))
+_min = _records(np.min, np.amin)(_reduction("min", np.minimum))
+_records(np.prod)(_reduction(None, np.multiply))
+
+
+@_records(np.mean)
+def _mean(x: Traced, axis: Any = None, *, keepdims: bool = False) -> Any:
+    total = _sum(x, axis, keepdims=keepdims)
+    return total * (total.size / x.size)
+
+
+@_records(np.trace)
+def _trace(x: Traced, offset: int = 0, axis1: int = 0, axis2: int = 1) -> Traced:
+    return summed_places(x, x.places().diagonal(offset, axis1, axis2), 1)
+
+
+@_records(np.linalg.norm)
+def _norm(x: Traced, ord: Any = None, axis: Any = None, keepdims: bool = False) -> Any:
+    if ord in (None, "fro") or ord == 2 and (x.ndim == 1 or isinstance(axis, int)):
+        if axis is None and not keepdims:
+            return step(method("norm"), x.as_stored(), shape=())
+        return np.sqrt(_sum(elementwise("q.abs2", x), axis, keepdims=keepdims))
+    if x.ndim == 1 or isinstance(axis, int):
+        if ord in (math.inf, -math.inf):
+            return (_max if ord > 0 else _min)(abs(x), axis, keepdims=keepdims)
+        if ord != 0:
+            return _sum(abs(x) ** ord, axis, keepdims=keepdims) ** (1 / ord)
+    elif axis is None and not keepdims and ord in ("nuc", 2, -2):
+        return {"nuc": _sum, 2: _max, -2: _min}[ord](_singular_values(x))
+    elif axis is None and not keepdims and ord in (1, -1, math.inf, -math.inf):
+        return (_max if ord > 0 else _min)(_sum(abs(x), 0 if abs(ord) == 1 else 1))
+    raise TraceError(f"np.linalg.norm with ord={ord!r} and axis={axis!r} cannot be recorded in a measure")
+
+
+# Products
+
+
+def _matmul(a: Any, b: Any) -> Any:
+    left, right = np.shape(a), np.shape(b)
+    if len(left) > 2 or len(right) > 2:
+        if len(left) == 1 or len(right) == 1:
+            return _dot(a, b)
+        return _sum(np.expand_dims(a, -1) * np.expand_dims(b, -3), -2)
+    if not left or not right or left[-1] != right[0]:
+        raise ValueError(f"@ cannot multiply the shapes {left} and {right}")
+    if len(left) == 1:
+        return _sum(a * b) if len(right) == 1 else _matmul(b.T, a)
+    return step("function(a, b) return a * b end", a, b, shape=left[:1] + right[1:])
+
+
+@_records(np.tensordot)
+def _tensordot(a: Any, b: Any, axes: Any = 2) -> Any:
+    a, b = operand(a), operand(b)
+    of_a, of_b = (range(-axes, 0), range(axes)) if isinstance(axes, int) else (np.atleast_1d(side) for side in axes)
+    a, b = np.moveaxis(a, tuple(of_a), range(-len(of_a), 0)), np.moveaxis(b, tuple(of_b), range(len(of_b)))
+    outer, inner = a.shape[: a.ndim - len(of_a)], a.shape[a.ndim - len(of_a) :]
+    if inner != b.shape[: len(of_b)]:
+        raise ValueError(f"cannot contract axes of lengths {inner} with {b.shape[: len(of_b)]}")
+    product = a.reshape(-1, math.prod(inner)) @ b.reshape(math.prod(inner), -1)
+    return product.reshape(outer + b.shape[len(of_b) :])
+
+
+@_records(np.dot)
+def _dot(a: Any, b: Any) -> Any:
+    a, b = operand(a), operand(b)
+    if np.ndim(a) == 0 or np.ndim(b) == 0:
+        return a * b
+    return _matmul(a, b) if max(a.ndim, b.ndim) <= 2 else _tensordot(a, b, (-1, -2 if b.ndim > 1 else 0))
+
+
+@_records(np.kron)
+def _kron(a: Any, b: Any) -> Any:
+    a, b = operand(a), operand(b)
+    if np.ndim(a) == 0 or np.ndim(b) == 0:
+        return a * b
+    if max(a.ndim, b.ndim) > 2:
+        raise TraceError("in a measure np.kron takes arrays of one or two axes")
+    if a.ndim != b.ndim:
+        a, b = np.atleast_2d(a), np.atleast_2d(b)
+    return step("q.kron", a, b, shape=tuple(m * n for m, n in zip(a.shape, b.shape, strict=True)))
+
+
+def _arranged(x: Any, letters: str, wanted: str) -> Any:
+    """Takes diagonals, sums over the letters that are not wanted, and orders the others."""
+    if not isinstance(x, Traced):
+        return np.einsum(f"{letters}->{wanted}", x)
+    rest = "".join(letter for letter in dict.fromkeys(letters) if letter not in wanted)
+    places = np.asarray(np.einsum(f"{letters}->{wanted}{rest}", x.places()))
+    return summed_places(x.as_stored(), places, len(rest)) if rest else gathered(x.as_stored(), places)
+
+
+def _contracted(a: Any, of_a: str, b: Any, of_b: str, needed: str) -> tuple[Any, str]:
+    shared = [letter for letter in dict.fromkeys(of_a) if letter in of_b]
+    batch, inner = "".join(k for k in shared if k in needed), "".join(k for k in shared if k not in needed)
+    left, right = ("".join(k for k in dict.fromkeys(own) if k in needed and k not in shared) for own in (of_a, of_b))
+    a, b = _arranged(a, of_a, batch + left + inner), _arranged(b, of_b, batch + inner + right)
+    if not batch:
+        return np.tensordot(a, b, len(inner)), left + right
+    shape = a.shape[: len(batch + left)] + b.shape[len(batch + inner) :]
+    count, length = math.prod(a.shape[: len(batch)]), math.prod(a.shape[len(batch + left) :])
+    return (a.reshape(count, -1, length) @ b.reshape(count, length, -1)).reshape(shape), batch + left + right
+
+
+@_records(np.einsum)
+def _einsum(subscripts: Any, *operands: Any, optimize: Any = None) -> Any:
+    if not isinstance(subscripts, str) or not set(subscripts) <= set(string.ascii_letters + " ,->"):
+        raise TraceError('in a measure np.einsum takes letters for every axis, as in "ab,cb->ac"')
+    inputs, arrow, output = subscripts.replace(" ", "").partition("->")
+    output = output if arrow else "".join(sorted(k for k in inputs.replace(",", "") if inputs.count(k) == 1))
+    terms = inputs.split(",")
+    if len(terms) != len(operands):
+        raise ValueError(f"np.einsum has subscripts for {len(terms)} operands, but got {len(operands)}")
+    product, letters = operand(operands[0]), terms[0]
+    for index in range(1, len(terms)):
+        needed = output + "".join(terms[index + 1 :])
+        product, letters = _contracted(product, letters, operand(operands[index]), terms[index], needed)
+    return _arranged(product, letters, output)
+
+
+# Linear algebra
+
+
+def _matrix(x: Any) -> Any:
+    if np.ndim(x) != 2:
+        raise TraceError(f"in a measure np.linalg takes one matrix at a time, but got the shape {np.shape(x)}")
+    return x
+
+
+@_records(np.linalg.eigvalsh)
+def _eigvalsh(x: Traced, UPLO: str = "L") -> Traced:
+    return step(method("eigenvalues"), _matrix(x)).with_shape(x.shape[:1], is_reversed=True)
+
+
+@_records(getattr(np.linalg, "svdvals", None))
+def _singular_values(x: Traced) -> Traced:
+    return step(method("singular_values"), _matrix(x), shape=(min(x.shape),))
+
+
+@_records(np.linalg.svd)
+def _svd(x: Traced, full_matrices: bool = True, compute_uv: bool = True, hermitian: bool = False) -> Any:
+    if compute_uv:
+        raise TraceError("singular vectors have no derivative where the values meet; give compute_uv=False")
+    return _singular_values(x)
+
+
+@_records(np.linalg.matrix_power)
+def _matrix_power(x: Traced, n: int) -> Traced:
+    return step("function(m, n) return m ^ n end", _matrix(x), int(n), shape=x.shape)
+
+
+@_records(np.clip)
+def _clip(x: Any, a_min: Any = None, a_max: Any = None, *, min: Any = None, max: Any = None) -> Any:
+    for limit, choose in ((a_min, np.maximum), (min, np.maximum), (a_max, np.minimum), (max, np.minimum)):
+        x = x if limit is None or isinstance(limit, float) and math.isinf(limit) else choose(x, limit)
+    return x
+
+
+_NO_VECTORS = _refusal("eigenvectors have no derivative where eigenvalues meet; write np.linalg.eigvalsh")
+_NO_ORDER = _refusal(BRANCH + "; eigenvalues and singular values come sorted already")
+
+FUNCTIONS.update(
+    {
+        np.shape: lambda x: x.shape,
+        np.ndim: lambda x: x.ndim,
+        np.size: lambda x, axis=None: x.size if axis is None else x.shape[axis],
+        np.copy: lambda x: x,
+        np.real: lambda x: x.real,
+        np.imag: lambda x: x.imag,
+        np.real_if_close: lambda x, tol=100: x,
+        np.zeros_like: lambda x, dtype=complex: np.zeros(x.shape, dtype),
+        np.ones_like: lambda x, dtype=complex: np.ones(x.shape, dtype),
+        np.transpose: lambda x, axes=None: x.T if axes is None else x.transpose(axes),
+        np.triu: lambda x, k=0: x * np.triu(np.ones(x.shape), k),
+        np.tril: lambda x, k=0: x * np.tril(np.ones(x.shape), k),
+        np.vdot: lambda a, b: _sum(np.conj(np.ravel(operand(a))) * np.ravel(operand(b))),
+        np.inner: lambda a, b: _tensordot(a, b, (-1, -1)),
+        np.outer: lambda a, b: _matmul(np.reshape(operand(a), (-1, 1)), np.reshape(operand(b), (1, -1))),
+        np.linalg.det: lambda x: step(method("det"), _matrix(x), shape=()),
+        np.linalg.inv: lambda x: _matrix_power(x, -1),
+        np.linalg.solve: lambda a, b: np.linalg.inv(a) @ b,
+        np.linalg.multi_dot: lambda arrays: functools.reduce(np.dot, arrays),
+        np.linalg.eigvals: _refusal("only a Hermitian matrix has safe eigenvalues; write np.linalg.eigvalsh"),
+    }
+)
+_records(np.linalg.eigh, np.linalg.eig)(_NO_VECTORS)
+_records(np.sort, np.argsort)(_NO_ORDER)
+_records(np.where, np.argmax, np.argmin, np.isclose, np.allclose, np.any, np.all)(_refusal(BRANCH))
+
+# Element by element. A function of the language serves the ufunc of the same name.
+
+_EXPRESSIONS = {
+    **{member["path"][2:]: member["path"] for member in MEMBERS if member["kind"] == "function"},
+    **{name: operation(name) for name in ("add", "subtract", "multiply", "divide")},
+    "absolute": "q.abs",
+    "fabs": "q.abs",
+    "conjugate": "q.conj",
+    "power": "q.pow",
+    "float_power": "q.pow",
+    "maximum": "q.max",
+    "minimum": "q.min",
+}
+_COMPARISONS = "less less_equal greater greater_equal equal not_equal sign isnan isfinite logical_not floor ceil rint"
+
+UFUNCS.update(
+    {
+        "matmul": _matmul,
+        "positive": lambda x: x,
+        "negative": lambda x: 0 - x,
+        "square": lambda x: x**2,
+        "reciprocal": lambda x: 1 / x,
+        "log2": lambda x: np.log(x) / math.log(2),
+        "log10": lambda x: np.log(x) / math.log(10),
+        "log1p": lambda x: np.log(1 + x),
+        "exp2": lambda x: np.exp(x * math.log(2)),
+        "expm1": lambda x: np.exp(x) - 1,
+        "hypot": lambda x, y: np.sqrt(x**2 + y**2),
+        "sin": lambda x: (np.exp(1j * x) - np.exp(-1j * x)) / 2j,
+        "cos": lambda x: (np.exp(1j * x) + np.exp(-1j * x)) / 2,
+        "sinh": lambda x: (np.exp(x) - np.exp(-x)) / 2,
+        "cosh": lambda x: (np.exp(x) + np.exp(-x)) / 2,
+        "tanh": lambda x: 1 - 2 / (np.exp(2 * x) + 1),
+        "entr": lambda x: -elementwise("q.xlogx", x),
+        "xlogy": lambda x, y: elementwise("q.xlogx", x) if x is y else x * np.log(y),
+        **dict.fromkeys(_COMPARISONS.split(), _refusal(BRANCH)),
+        **{name: functools.partial(elementwise, expression) for name, expression in _EXPRESSIONS.items()},
+    }
+)
+
+
+def _as_method(function: Function) -> Function:
+    return lambda self, *arguments, **options: function(self, *arguments, **options)
+
+
+# An array of objects calls the last three on each of its elements.
+_METHODS = (
+    "sum max min prod mean trace diagonal dot ravel squeeze swapaxes take repeat clip copy conj conjugate sqrt exp log"
+)
+for _name in _METHODS.split():
+    setattr(Traced, _name, _as_method(getattr(np, _name)))
+Traced.flatten = Traced.ravel  # type: ignore[attr-defined]

@@ -1,0 +1,85 @@
+"""Beside the real Qiskit, whose qubit 0 is the rightmost Kronecker factor."""
+
+import pickle
+
+import numpy as np
+import pytest
+import qiskit
+import qiskit.quantum_info as qi
+
+import qroof
+from qroof import measures
+
+formation = measures.entanglement_of_formation
+
+
+@pytest.mark.parametrize("subsystem", [0, 1, 2])
+@pytest.mark.parametrize("form", [qi.Statevector, qi.DensityMatrix])
+def test_subsystems_are_qiskits(subsystem, form):
+    ket = qi.random_statevector((2, 3, 4), seed=1)
+    expected = qi.entropy(qi.partial_trace(ket, [k for k in range(3) if k != subsystem]), base=np.e)
+    assert formation(form(ket), cut=[subsystem]).value == pytest.approx(expected)
+    assert formation(form(ket.data), dims=(2, 3, 4), cut=[subsystem]).value == pytest.approx(expected)
+    assert qroof.roof(lambda psi: psi.reduce([subsystem]).entropy(), form(ket)).value == pytest.approx(expected)
+
+
+def test_dims_may_group_qubits():
+    ket = qi.random_statevector(8, seed=2)
+    assert formation(ket, dims=(2, 4), base=2).value == pytest.approx(qi.entropy(qi.partial_trace(ket, [1, 2])))
+
+
+def test_a_result_is_laid_out_like_the_state():
+    rho = qi.random_density_matrix((2, 3), rank=3, seed=3)
+    result = pickle.loads(pickle.dumps(formation(rho)))
+    assert np.allclose((result.states.T * result.weights) @ result.states.conj(), rho.data)
+    assert np.trace(result.witness @ rho.data).real == pytest.approx(result.value, abs=1e-6)
+    assert formation(rho, start=result, time_limit=0).value == pytest.approx(result.value)
+
+
+@pytest.mark.parametrize(
+    "form", [lambda h: h, qi.Operator, lambda h: h.to_matrix(), lambda h: h.to_matrix(sparse=True)]
+)
+def test_operators(form):
+    ket, h = qi.random_statevector(8, seed=4), qi.SparsePauliOp(["IXY", "ZII"], [1, 0.3])
+    variance = (ket.expectation_value(h @ h) - ket.expectation_value(h) ** 2).real
+    assert measures.fisher_information(ket, hamiltonian=form(h)).value == pytest.approx(4 * variance)
+
+
+def test_our_operators_act_on_qiskits_qubits():
+    ket = qi.random_statevector(4, seed=5)
+    expected = ket.expectation_value(qi.Pauli("X"), [0]).real
+    for operator in (qroof.pauli_string("XI"), qi.Pauli("IX")):
+        assert qroof.roof(lambda psi, h=operator: psi.expect(h), ket).value == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("form", [qi.Kraus, qi.Choi, qi.SuperOp, qi.Stinespring])
+def test_channels(form):
+    channel = qi.random_quantum_channel((2, 3), (4, 2), seed=6)
+    rho = qi.random_density_matrix((2, 3), seed=7)
+    output = qroof.channels.compose(form(channel)).apply(rho)
+    assert output.dims == (4, 2) and np.allclose(output, rho.evolve(channel).reverse_qargs().data)
+
+
+def test_a_channel_on_some_qubits():
+    channel, rho = qi.PTM(qi.random_quantum_channel(4, seed=8)), qi.random_density_matrix(8, seed=9)
+    output = qroof.channels.compose(channel).apply(rho, [2, 0])
+    assert np.allclose(output, rho.evolve(channel, [2, 0]).reverse_qargs().data)
+
+
+@pytest.mark.parametrize("form", [lambda circuit: circuit, qi.StabilizerState])
+def test_a_circuit_prepares_a_state(form):
+    circuit = qiskit.QuantumCircuit(3)
+    circuit.h(0)
+    circuit.cx(0, 1)
+    assert [formation(form(circuit), cut=[k], base=2).value for k in range(3)] == pytest.approx([1, 1, 0], abs=1e-9)
+
+
+def test_a_measured_circuit_is_refused():
+    circuit = qiskit.QuantumCircuit(2)
+    circuit.measure_all()
+    with pytest.raises(ValueError, match="QuantumCircuit"):
+        formation(circuit)
+
+
+def test_counts_put_bit_zero_first():
+    assert qroof.lua("...", {"ZZZ": qiskit.result.Counts({"001": 7})}) == {"ZZZ": {"100": 7}}
