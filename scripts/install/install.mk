@@ -29,7 +29,7 @@ MODULE_FLAGS = -shared -Wl,-z,nodelete
 # ELF's linkers cannot make a name local. The compiler knows the tools for its own target.
 OBJCOPY ?= $(shell $(CC) -print-prog-name=objcopy)
 MERGE_OBJECTS = $(CC) -r -nostdlib -o $@ $(OBJECTS) && \
-  $(OBJCOPY) --wildcard --keep-global-symbol='qroof_*' --keep-global-symbol='luaopen_*' $@
+  $(OBJCOPY) --wildcard --keep-global-symbol='qroof_*' --keep-global-symbol=luaopen_qroof $@
 endif
 
 LIBRARIES := $(BUILD)/$(SHARED_LIBRARY) $(BUILD)/libqroof.a $(BUILD)/lua/qroof.so
