@@ -65,6 +65,23 @@ formats_manual() {
   man --warnings -M "$prefix/share/man" qroof 2>warnings && ! grep . warnings
 }
 
+# Each library's authors are named, and no notice is missing.
+has_notices() {
+  local name
+  for name in PUC-Rio Melnichenko OpenBLAS Tennessee Gailly Regents 'Common Public License\|Eclipse Public License'; do
+    grep -q "$name" "$1/THIRD-PARTY-NOTICES.txt" || { echo "no $name" && return 1; }
+  done
+  ! grep 'No notice' "$1/THIRD-PARTY-NOTICES.txt"
+}
+
+links_lead_somewhere() {
+  local page target status=0
+  while IFS=: read -r page target; do
+    [ -e "${page%/*}/${target#](}" ] || { echo "$page: $target" && status=1; }
+  done < <(grep -rEo --include='*.md' '\]\([-./A-Za-z_]+\.(md|png|lua|py|c|ipynb)' "$prefix/share/doc/qroof")
+  [ -f "$prefix/share/doc/qroof/README.md" ] && return "$status"
+}
+
 mkdir "$work/source" "$work/elsewhere"
 tar -xf "$archive" -C "$work/source" --strip-components=1
 cd "$work/source"
@@ -90,7 +107,11 @@ check "the C example as C++" "= 0.700000" builds_example c++ -x c++
 check "the C example with the static library" "= 0.700000" builds_static_example
 check "the Python example" "= 0.700000" /usr/bin/python3 host.py "$prefix/lib/libqroof.so"
 check "the man page" "EXIT STATUS" formats_manual
+check "the notices" "" has_notices "$prefix/share/doc/qroof"
+check "the manual's links and pictures" "" links_lead_somewhere
+check "an installed example" "" "$prefix/bin/qroof" "$prefix/share/doc/qroof/examples/new_measure.lua"
 rm -rf "$prefix"
+check "the rock's notices" "" has_notices "$(luarocks --lua-version 5.4 --tree "$tree" show --rock-dir qroof)"
 check "the rock's program" "= 0.727272" "$tree/bin/qroof" -e "$ROOF"
 check "the rock's module" "= 0.727272" lua_of_tree -e "$ROOF"
 
