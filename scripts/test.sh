@@ -31,7 +31,8 @@ run_job() {
   local set=$1 target=$2 status=0 passed=1 failed=0 command=("$2")
   local log=$logs/${target##*/}.$set started=$SECONDS
   [[ $target == *_test ]] || command=("$build/qroof" tests/run.lua --output plainTerminal "$target")
-  QROOF_KERNELS=$set timeout --foreground --verbose 900 "${command[@]}" >"$log.log" 2>&1 </dev/null || status=$?
+  ! command -v timeout >/dev/null || command=(timeout --foreground --verbose 900 "${command[@]}")
+  QROOF_KERNELS=$set "${command[@]}" >"$log.log" 2>&1 </dev/null || status=$?
   if [[ $target != *_test ]]; then
     read -r passed failed < <(awk '/^[0-9]+ success(es)? \/ / { passed = $1; failed = $4 + $7 }
       END { print passed + 0, failed + 0 }' "$log.log")

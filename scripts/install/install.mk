@@ -16,7 +16,7 @@ EXPORTS := scripts/install/exports.list
 EXPORT_FLAGS = -Wl,-exported_symbols_list,$(EXPORTS)
 LIBRARY_FLAGS = -dynamiclib -install_name @rpath/$(SONAME)
 MODULE_FLAGS = -bundle -undefined dynamic_lookup
-MERGE_OBJECTS = $(LD) -r -exported_symbols_list $(EXPORTS) -o $@ $(OBJECTS)
+MERGE_OBJECTS = $(CC) -r -nostdlib $(EXPORT_FLAGS) -o $@ $(OBJECTS)
 else
 SHARED_LIBRARY := libqroof.so
 SONAME := libqroof.so.0

@@ -72,7 +72,8 @@ find_lua() {
   done
   [ -n "$LUA" ] || lacks 'the program of Lua 5.4 (lua5.4)'
   LUA_CFLAGS=${LUA_CFLAGS-$(package --cflags "${packages[@]}")}
-  LUA_LIBS=${LUA_LIBS-$(package --libs "${packages[@]}" || echo -llua)}
+  # Lua's authors install only an archive, whose names the program must export for modules in C.
+  LUA_LIBS=${LUA_LIBS-$(package --libs "${packages[@]}" || echo -llua -rdynamic)}
   uses lua.h 'lua_newuserdatauv + sizeof(char[LUA_VERSION_NUM == 504 ? 1 : -1])' "$LUA_CFLAGS $LUA_LIBS -ldl -lm" ||
     lacks 'the library of Lua 5.4 (liblua5.4-dev)'
 }
