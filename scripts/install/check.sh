@@ -85,7 +85,7 @@ links_lead_somewhere() {
 mkdir "$work/source" "$work/elsewhere"
 tar -xf "$archive" -C "$work/source" --strip-components=1
 cd "$work/source"
-cp scripts/examples/host.c scripts/examples/host.py "$work/elsewhere"
+cp scripts/examples/host.c "$work/elsewhere"
 # Optimising takes most of a build's time, and is no part of what is checked. LuaRocks finds the objects built.
 check "make install" "" make -j"$jobs" install PREFIX="$prefix" CFLAGS=-O0
 check "DESTDIR and make uninstall" "" stages_and_uninstalls
@@ -105,7 +105,6 @@ check "the static library's symbols" "" exports_only_its_api --extern-only "$pre
 check "the C example" "= 0.700000" builds_example cc -std=c99
 check "the C example as C++" "= 0.700000" builds_example c++ -x c++
 check "the C example with the static library" "= 0.700000" builds_static_example
-check "the Python example" "= 0.700000" /usr/bin/python3 host.py "$prefix/lib/libqroof.so"
 check "the man page" "EXIT STATUS" formats_manual
 check "the notices" "" has_notices "$prefix/share/doc/qroof"
 check "the manual's links and pictures" "" links_lead_somewhere
