@@ -7,7 +7,9 @@
 #include "tape/record.h"
 #include "tape/replay.h"
 
+#include <dlfcn.h>
 #include <stdatomic.h>
+#include <string.h>
 
 static atomic_long allocations;
 
@@ -17,14 +19,24 @@ static atomic_long allocations;
 EXPORTED void __sanitizer_malloc_hook(const volatile void *block, size_t size) {
   allocations++;
 }
-#else
+#elif defined(__GLIBC__)
 void *__libc_malloc(size_t size);
 void *__libc_calloc(size_t count, size_t size);
 void *__libc_realloc(void *block, size_t size);
 void *__libc_memalign(size_t alignment, size_t size);
 
+// OpenBLAS's kernels for Arm's SVE allocate, which no caller can prevent.
+static bool is_unavoidable(const void *caller) {
+#ifdef __aarch64__
+  Dl_info library;
+  return dladdr(caller, &library) && strstr(library.dli_fname, "libopenblas");
+#else
+  return false;
+#endif
+}
+
 EXPORTED void *malloc(size_t size) {
-  allocations++;
+  allocations += !is_unavoidable(__builtin_return_address(0));
   return __libc_malloc(size);
 }
 
@@ -42,6 +54,8 @@ EXPORTED void *aligned_alloc(size_t alignment, size_t size) {
   allocations++;
   return __libc_memalign(alignment, size);
 }
+#else
+#define CANNOT_COUNT // so only the values are checked
 #endif
 // NOLINTEND(*-reserved-identifier,*-inconsistent-declaration-parameter-name)
 
@@ -128,7 +142,10 @@ static void check_replay(KernelSet kernels, int side) {
   Arena memory = {0};
   allocations = 0;
   Replay *replay = replay_create(&memory, &tape);
-  REQUIRE(replay && allocations > 0, "allocations are not being counted");
+  REQUIRE(replay, "not enough memory");
+#ifndef CANNOT_COUNT
+  REQUIRE(allocations > 0, "allocations are not being counted");
+#endif
   check_coverage(replay);
   allocations = 0;
   for (int lane = 0; lane < replay->lanes; lane++)
