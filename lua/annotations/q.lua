@@ -121,7 +121,7 @@
 ---@field trace_distance fun(a: Matrix, b: Matrix, options?: {repair: boolean?}): Value
 ---@field is_ppt fun(state: Matrix, options?: table): boolean, number
 ---@field nearest_state fun(m: Matrix): Matrix
----@field load fun(path: string, options?: {variable: string?}): Matrix|Matrix[]|Result|SweepTable
+---@field load fun(path: string, options?: LoadOptions): Matrix|Matrix[]|Result|SweepTable
 ---@field save fun(path: string, value: any, options?: {variable: string?})
 ---@field sweep fun(parameters: table, compute: function, options?: table): SweepTable
 ---@field linspace fun(first: number, last: number, count: integer): number[]

@@ -1,5 +1,6 @@
 -- Scratch files, and matrices as plain lists, for the specs of the file formats.
 local assert = require "luassert"
+local check = require "qroof.check"
 local matrices = require "qroof.native.matrix"
 local q = require "qroof"
 
@@ -48,6 +49,26 @@ function support.assert_matrix(expected, matrix, tolerance)
   for i, part in ipairs(support.parts(matrix)) do
     assert.near(expected.parts[i], part, tolerance or 0)
   end
+end
+
+-- Two lists of matrices, whatever their subsystems.
+function support.assert_close(expected, list, tolerance)
+  assert.equal(#expected, #list)
+  for k, matrix in ipairs(expected) do
+    support.assert_matrix({ rows = matrix.rows, columns = matrix.columns, parts = support.parts(matrix) }, list[k],
+      tolerance or 1e-14)
+  end
+end
+
+-- Inside a `describe`: the list of the warnings of the test that is running, which are not printed.
+function support.collect_warnings()
+  local busted, warn, warnings = require "busted", check.warn, {}
+  busted.before_each(function()
+    table.move({}, 1, #warnings, 1, warnings)
+    check.warn = function(format, ...) warnings[#warnings + 1] = format:format(...) end
+  end)
+  busted.after_each(function() check.warn = warn end)
+  return warnings
 end
 
 function support.assert_refused(pattern, action, ...)

@@ -240,7 +240,7 @@ describe("text is refused for", function()
     ["a sum of arrays"] = { "[1 0] + 1i*[0 1]", "cannot apply" },
     ["an unknown factor"] = { "p*[1 0; 0 1]", "cannot read 'p'" },
     ["a function of an array"] = { "np.diag([0.5, 0.5])", "cannot read" },
-    ["a second table"] = { "Real\n1 0\n0 1\nImaginary\n0 1\n-1 0", "line 4, column 1: text interrupts" },
+    ["a second table"] = { "1 0\n0 1\nAnother\n0 1\n-1 0", "line 3, column 1: text interrupts" },
     ["a second array"] = { "[[1,0],[0,1]]\n[[0,1],[1,0]]", "line 2, column 1: a second array" },
     ["a missing block"] = { "Columns 1 through 2\n1 0\n0 1\nColumns 5 through 6\n1 0\n0 1", "line 4.*does not fit" },
     ["labels that skip states"] = { "|00> 0.6\n|11> 0.8", "line 2, column 1: the label '|11>' is out of order" },

@@ -1,4 +1,4 @@
--- What every reader produces and every writer takes: numbers in a buffer, with the way to walk it.
+-- What every reader produces: numbers in a buffer, with the way to walk it. Most operations copy nothing.
 local fault = require "qroof.files.fault"
 local limits = require "qroof.files.limits"
 local matrices = require "qroof.native.matrix"
@@ -8,13 +8,17 @@ local planes = require "qroof.native.planes"
 ---@field bytes string
 ---@field type string such as "<f8"
 ---@field offset integer bytes before the first number
----@field step integer bytes from one number to the next
+---@field step integer|nil bytes from one number to the next, as a reader gives it
+---@field strides integer[]|nil bytes along each axis
 
 ---@class Array
 ---@field shape integer[]
----@field column_major boolean|nil
 ---@field real Plane
 ---@field imaginary Plane|nil
+---@field members Array[]|nil in place of the planes, for a list whose matrices are stored apart
+---@field dims integer[]|nil the subsystems that the file states
+---@field likely_dims integer[]|nil subsystems that are stored beside it, which may be another array's
+---@field doubts { header: boolean, index: boolean }|nil whether the first row or column may be labels
 
 local array = {}
 
@@ -24,16 +28,15 @@ array.NATIVE_ORDER = string.pack("=I2", 1) == "\1\0" and "<" or ">"
 ---@param shape number[]
 ---@return integer count of the elements
 function array.count(shape)
-  local count, long_axes = 1.0, 0
+  local count = 1.0
   for _, length in ipairs(shape) do
     count = count * length
-    long_axes = long_axes + (length > 1 and 1 or 0)
     if length < 1 then
       fault.raise("the array is empty")
     end
   end
-  if #shape > 3 and long_axes > 1 then
-    fault.raise("the array has %d axes: reshape it to a vector, a matrix or a list of matrices", #shape)
+  if #shape > limits.axes then
+    fault.raise("the array has %d axes: the limit is %d", #shape, limits.axes)
   elseif count > limits.elements then
     fault.raise("an array of %.0f elements is too large: the limit is %d", count, limits.elements)
   elseif #shape == 3 and shape[1] > limits.matrices then
@@ -43,50 +46,139 @@ function array.count(shape)
   return math.tointeger(count)
 end
 
+---@param shape integer[]
+---@param real Plane
+---@param imaginary Plane|nil
+---@param is_column_major boolean|nil whether the first axis runs fastest
+---@return Array
+function array.of_planes(shape, real, imaginary, is_column_major)
+  for _, plane in ipairs { real, imaginary } do
+    local stride = plane.step
+    plane.strides = {}
+    for k = 1, #shape do
+      local axis = is_column_major and k or #shape + 1 - k
+      plane.strides[axis], stride = stride, stride * shape[axis]
+    end
+  end
+  return { shape = shape, real = real, imaginary = imaginary }
+end
+
 --- An array of complex doubles in native order, row by row.
 ---@param shape integer[]
 ---@param bytes string
+---@param is_real boolean|nil whether the imaginary parts are mere zeros
 ---@return Array
-function array.of_bytes(shape, bytes)
+function array.of_bytes(shape, bytes, is_real)
   local double = array.NATIVE_ORDER .. "f8"
-  return {
-    shape = shape,
-    real = { bytes = bytes, type = double, offset = 0, step = 16 },
-    imaginary = { bytes = bytes, type = double, offset = 8, step = 16 },
-  }
+  return array.of_planes(shape, { bytes = bytes, type = double, offset = 0, step = 16 },
+    not is_real and { bytes = bytes, type = double, offset = 8, step = 16 } or nil)
 end
 
+--- The elements in their order, as a matrix of so many rows.
 ---@param source Array
 ---@param rows integer
----@param columns integer
----@param walk integer[] the first element and the strides of rows and of columns, all counted in elements
 ---@return Matrix
-local function gather(source, rows, columns, walk)
-  local arguments = {}
-  for _, plane in ipairs { source.real, source.imaginary } do
-    local step = plane.step
-    local five = { plane.bytes, plane.type, plane.offset + walk[1] * step, walk[2] * step, walk[3] * step }
-    table.move(five, 1, 5, #arguments + 1, arguments)
-  end
-  return planes.gather(rows, columns, table.unpack(arguments))
+function array.to_matrix(source, rows)
+  return planes.gather(rows, source.shape, source.real, source.imaginary)
 end
 
---- A ket for a vector, a row or a column; a matrix for two axes; a list of matrices for three.
+--- Some axes of an array, in any order. An axis that is left out stays at its first place.
 ---@param source Array
----@return Matrix|Matrix[]
-function array.to_value(source)
-  local shape, count = source.shape, array.count(source.shape)
-  if #shape == 3 then
-    local list, length, rows, columns = {}, shape[1], shape[2], shape[3]
-    for k = 0, length - 1 do
-      local walk = source.column_major and { k, length, length * rows } or { k * rows * columns, columns, 1 }
-      list[k + 1] = gather(source, rows, columns, walk)
-    end
-    return list
-  elseif #shape == 2 and shape[1] > 1 then
-    return gather(source, shape[1], shape[2], source.column_major and { 0, 1, shape[1] } or { 0, shape[2], 1 })
+---@param order integer[]
+---@return Array
+function array.permute(source, order)
+  local result = { shape = {} }
+  for k, axis in ipairs(order) do
+    result.shape[k] = source.shape[axis]
   end
-  return gather(source, count, 1, { 0, 1, 0 })
+  for _, part in ipairs { "real", source.imaginary and "imaginary" } do
+    local plane = source[part]
+    result[part] = { bytes = plane.bytes, type = plane.type, offset = plane.offset, strides = {} }
+    for k, axis in ipairs(order) do
+      result[part].strides[k] = plane.strides[axis]
+    end
+  end
+  return result
+end
+
+--- The numbers of the axes that pass a test.
+---@param source Array
+---@param test fun(axis: integer, length: integer): boolean
+---@return integer[]
+function array.axes(source, test)
+  local axes = {}
+  for axis, length in ipairs(source.shape) do
+    axes[#axes + 1] = test(axis, length) and axis or nil
+  end
+  return axes
+end
+
+---@param source Array
+---@return Array without its axes of length 1
+function array.squeeze(source)
+  return array.permute(source, array.axes(source, function(_, length) return length > 1 end))
+end
+
+--- Every `step`th place along an axis, from `first` on, which counts from 0.
+---@param source Array
+---@param axis integer
+---@param first integer
+---@param length integer
+---@param step integer
+---@return Array
+function array.slice(source, axis, first, length, step)
+  local result = array.permute(source, array.axes(source, function() return true end))
+  result.shape[axis] = length
+  for _, plane in ipairs { result.real, result.imaginary } do
+    plane.offset, plane.strides[axis] = plane.offset + first * plane.strides[axis], step * plane.strides[axis]
+  end
+  return result
+end
+
+--- One array for each place along an axis.
+---@param source Array
+---@param axis integer
+---@return Array[]
+function array.unstack(source, axis)
+  local members, others = {}, array.axes(source, function(other) return other ~= axis end)
+  for k = 1, source.shape[axis] do
+    members[k] = array.permute(array.slice(source, axis, k - 1, 1, 1), others)
+  end
+  return members
+end
+
+---@param source Array
+---@param shape integer[] with as many elements
+---@return Array
+function array.reshape(source, shape)
+  return array.of_bytes(shape, matrices.to_bytes(array.to_matrix(source, 1)), not source.imaginary)
+end
+
+---@param source Array
+---@return Array|nil its elements as a square matrix, row by row, if they make one
+function array.square(source)
+  local levels = math.tointeger(math.sqrt(array.count(source.shape)))
+  return levels and array.reshape(source, { levels, levels })
+end
+
+--- The complex array of two real ones. Either may be a row where the other is a column.
+---@param real Array
+---@param imaginary Array
+---@return Array
+function array.join(real, imaginary)
+  for _, part in ipairs { real, imaginary } do
+    if part.members or part.imaginary and not matrices.is_real(array.to_matrix(part, 1)) then
+      fault.raise("the real and the imaginary part must be arrays of real numbers")
+    end
+  end
+  local shapes = { table.concat(real.shape, "x"), table.concat(imaginary.shape, "x") }
+  if shapes[1] ~= shapes[2] then
+    real, imaginary = array.squeeze(real), array.squeeze(imaginary)
+    if table.concat(real.shape, "x") ~= table.concat(imaginary.shape, "x") then
+      fault.raise("the real part is %s, but the imaginary part is %s", shapes[1], shapes[2])
+    end
+  end
+  return { shape = real.shape, real = real.real, imaginary = imaginary.real, dims = real.dims, doubts = real.doubts }
 end
 
 --- The shape and the bytes of a matrix, or of a list of matrices of one size.

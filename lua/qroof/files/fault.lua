@@ -16,19 +16,53 @@ function fault.raise(format, ...)
   error(setmetatable({ message = format:format(...) }, Fault))
 end
 
+--- A refusal that points into a text.
+---@param position integer
+---@param format string
+---@param ... any
+---@return nil
+function fault.at(position, format, ...)
+  error(setmetatable({ message = format:format(...), position = position }, Fault))
+end
+
+--- An option of q.load, as a script and as the command line give it.
+---@param name string
+---@param value string|boolean
+---@return string
+function fault.option(name, value)
+  return ("%s = %q (--%s %s)"):format(name, value, name, value)
+end
+
 --- Calls a reader, and gives its result, or nil and its refusal. Any other error passes through.
 ---@param reader function
 ---@param ... any
 ---@return any result
 ---@return string|nil refusal
+---@return integer|nil position
 function fault.attempt(reader, ...)
   local succeeded, result = pcall(reader, ...)
   if succeeded then
     return result
   elseif getmetatable(result) == Fault then
-    return nil, result.message
+    return nil, result.message, result.position
   end
   error(result, 0)
+end
+
+--- Calls a reader of a text, and turns the position of its refusal into a line and a column.
+---@param text string
+---@param reader function
+---@param ... any
+---@return any
+function fault.locate(text, reader, ...)
+  local result, refusal, position = fault.attempt(reader, ...)
+  if position then
+    local before = text:sub(1, position - 1)
+    local start = before:match("^.*\n()") or 1
+    refusal = ("line %d, column %d: %s"):format(select(2, before:gsub("\n", "")) + 1,
+      (utf8.len(before, start) or position - start) + 1, refusal)
+  end
+  return result or fault.raise("%s", refusal)
 end
 
 --- Text from a file, made short and safe for a terminal.

@@ -2,33 +2,27 @@
 local array = require "qroof.files.array"
 local check = require "qroof.check"
 local fault = require "qroof.files.fault"
-local formats = require "qroof.files.formats"
+local loading = require "qroof.files.loading"
 local results = require "qroof.files.results"
 
 local files = {}
 
 ---@param caller string
 ---@param path any
----@param options any
----@return string|nil variable
-local function check_arguments(caller, path, options)
+---@return nil
+local function check_path(caller, path)
   check.that(type(path) == "string" and not path:find("\0", 1, true), "the path of " .. caller, "a file's name", path)
-  local variable = check.options(options, { "variable" }, caller).variable
-  return check.that(variable == nil or type(variable) == "string", "variable", "a string", variable)
 end
 
 --- Reads a ket, a matrix, a list of matrices, a saved result or a sweep's table. The content tells the format.
 ---@param path string
----@param options { variable: string|nil }|nil
+---@param options LoadOptions|nil
 ---@return Matrix|Matrix[]|table
 function files.load(path, options)
-  local variable = check_arguments("q.load", path, options)
-  local rows = not variable and path:lower():find "%.csv$" and require("qroof.sweep.reader").read(path)
-  if rows then
-    return rows
-  end
-  local value, refusal = fault.attempt(formats.read, path, variable)
-  return value or check.fail("cannot read %s: %s", path, refusal)
+  check_path("q.load", path)
+  local checked = loading.check_options(options)
+  return not next(checked) and path:lower():find "%.csv$" and require("qroof.sweep.reader").read(path)
+    or loading.load(path, checked)
 end
 
 ---@param extension string|nil
@@ -61,7 +55,9 @@ end
 ---@param options { variable: string|nil }|nil
 ---@return nil
 function files.save(path, value, options)
-  local variable = check_arguments("q.save", path, options)
+  check_path("q.save", path)
+  local variable = check.options(options, { "variable" }, "q.save").variable
+  check.that(variable == nil or type(variable) == "string", "variable", "a string", variable)
   local metatable = getmetatable(value)
   if type(metatable) == "table" and metatable.__save then
     metatable.__save(value, path)

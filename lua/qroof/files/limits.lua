@@ -9,6 +9,7 @@ local limits = {
   text_bytes = 1 << 26,
   text_entries = 1 << 21,
   nesting = 32,
+  axes = 64,
 }
 
 -- Data is held as it is read, again as a Lua string, and again as a matrix.

@@ -71,17 +71,15 @@ function npy.layout(bytes)
   if fortran_order ~= "True" and fortran_order ~= "False" then
     fault.raise("the NumPy header is damaged: 'fortran_order' is neither True nor False")
   end
-  local layout = {
-    shape = shape_of(dictionary),
-    column_major = fortran_order == "True",
-    real = { bytes = bytes, type = part, offset = offset, step = step },
-    imaginary = name:find("^c") and { bytes = bytes, type = part, offset = offset + step // 2, step = step },
-  }
-  return layout, offset + array.count(layout.shape) * step
+  local shape = shape_of(dictionary)
+  local size = offset + array.count(shape) * step
+  return array.of_planes(shape, { bytes = bytes, type = part, offset = offset, step = step },
+    name:find("^c") and { bytes = bytes, type = part, offset = offset + step // 2, step = step },
+    fortran_order == "True"), size
 end
 
 ---@param bytes string
----@return Matrix|Matrix[]
+---@return Array
 function npy.read(bytes)
   local layout, size = npy.layout(bytes)
   if #bytes < size then
@@ -89,7 +87,7 @@ function npy.read(bytes)
   elseif #bytes > size then
     fault.raise("%d bytes follow the array: the file is damaged, or several arrays were saved into it", #bytes - size)
   end
-  return array.to_value(layout)
+  return layout
 end
 
 ---@param shape integer[]

@@ -10,7 +10,8 @@ local reader = {}
 local LONGEST_HEADER = 65536
 local BYTE_ORDER_MARK = "^\239\187\191"
 -- Beside these, a column `value` lists the elements of a matrix or a ket.
-local INDEX_NAMES = { i = true, j = true, index = true, row = true, col = true, column = true, basis = true }
+local INDEX_NAMES = { i = true, j = true, index = true, row = true, col = true, column = true, basis = true,
+  state = true, label = true, ket = true, re = true, real = true, amplitude = true }
 
 ---@class Header
 ---@field names string[]

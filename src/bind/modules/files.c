@@ -19,12 +19,15 @@ int open_files(lua_State *L);
 // No deflated stream grows by more than this factor, so a header that claims more lies.
 enum { MOST_EXPANSION = 1032, MOST_TEMPORARY_NAMES = 1000 };
 
-// inflate(data, most, wrapped) gives up to `most` bytes and whether the stream ended there, or nil if it is damaged.
+// inflate(data, most, wrapping) gives up to `most` bytes, or nil if the stream is damaged; whether it ended there; and
+// how much of the data was used.
 static int inflate_bytes(lua_State *L) {
   size_t length;
   const char *data = luaL_checklstring(L, 1, &length);
   const lua_Integer most = luaL_checkinteger(L, 2);
-  const int window = lua_toboolean(L, 3) ? MAX_WBITS : -MAX_WBITS;
+  static const char *const wrappings[] = {"none", "zlib", "gzip", NULL};
+  static const int windows[] = {-MAX_WBITS, MAX_WBITS, MAX_WBITS + 16};
+  const int window = windows[luaL_checkoption(L, 3, "none", wrappings)];
   luaL_argcheck(L, length <= UINT_MAX, 1, "too long");
   luaL_argcheck(L, most >= 0 && most <= UINT_MAX, 2, "out of range");
   const size_t room = (size_t)most < length * MOST_EXPANSION ? (size_t)most : length * MOST_EXPANSION;
@@ -39,7 +42,8 @@ static int inflate_bytes(lua_State *L) {
   if (status != Z_OK && status != Z_STREAM_END && status != Z_BUF_ERROR)
     lua_pushnil(L);
   lua_pushboolean(L, status == Z_STREAM_END);
-  return 2;
+  lua_pushinteger(L, (lua_Integer)(length - stream.avail_in));
+  return 3;
 }
 
 static int checksum(lua_State *L) {

@@ -7,7 +7,7 @@
 
 int open_planes(lua_State *L);
 
-enum { WIDEST_NUMBER = 16 };
+enum { WIDEST_NUMBER = 16, MOST_AXES = 64 };
 
 typedef struct {
   const char *name;
@@ -15,13 +15,19 @@ typedef struct {
   double (*read)(const unsigned char *bytes);
 } NumberType;
 
-// The real or the imaginary parts of a matrix. Strides count bytes.
+// The real or the imaginary parts of an array. Strides count bytes.
 typedef struct {
   const unsigned char *first;
   const NumberType *type;
   bool swapped;
-  size_t row_stride, column_stride;
+  size_t strides[MOST_AXES];
 } Plane;
+
+typedef struct {
+  int axes;
+  size_t lengths[MOST_AXES];
+  size_t count;
+} Extent;
 
 #define DEFINE_READER(name, Type)                  \
   static double name(const unsigned char *bytes) { \
@@ -67,31 +73,54 @@ static const NumberType *check_number_type(lua_State *L, const char *name) {
   return NULL;
 }
 
-static size_t check_count(lua_State *L, int index, lua_Integer least, lua_Integer most) {
-  const lua_Integer count = luaL_checkinteger(L, index);
-  luaL_argcheck(L, count >= least && count <= most, index, "out of range");
+// Pops a count.
+static size_t pop_count(lua_State *L, int argument, lua_Integer least, lua_Integer most) {
+  const lua_Integer count = lua_tointeger(L, -1);
+  luaL_argcheck(L, lua_isinteger(L, -1) && count >= least && count <= most, argument, "out of range");
+  lua_pop(L, 1);
   return (size_t)count;
 }
 
-// The five arguments from `index` on: bytes, a type such as "<f8", an offset, and the strides of rows and columns.
-static Plane check_plane(lua_State *L, int index, size_t rows, size_t columns) {
+static Extent check_extent(lua_State *L, int index) {
+  luaL_checktype(L, index, LUA_TTABLE);
+  luaL_argcheck(L, lua_rawlen(L, index) <= MOST_AXES, index, "too many axes");
+  Extent extent = {.axes = (int)lua_rawlen(L, index), .count = 1};
+  for (int axis = 0; axis < extent.axes; axis++) {
+    lua_rawgeti(L, index, axis + 1);
+    extent.lengths[axis] = pop_count(L, index, 1, MOST_ELEMENTS / (lua_Integer)extent.count);
+    extent.count *= extent.lengths[axis];
+  }
+  return extent;
+}
+
+// A table with bytes, a type such as "<f8", an offset and strides. Its fields stay on the stack, which keeps them
+// alive.
+static Plane check_plane(lua_State *L, int index, const Extent *extent) {
+  luaL_checktype(L, index, LUA_TTABLE);
+  luaL_argcheck(L, lua_getfield(L, index, "bytes") == LUA_TSTRING, index, "bytes expected");
+  luaL_argcheck(L, lua_getfield(L, index, "type") == LUA_TSTRING, index, "type expected");
+  luaL_argcheck(L, lua_getfield(L, index, "strides") == LUA_TTABLE, index, "strides expected");
   size_t length;
-  const char *bytes = luaL_checklstring(L, index, &length);
-  const char *type = luaL_checkstring(L, index + 1);
-  luaL_argcheck(L, type[0] == '<' || type[0] == '>', index + 1, "byte order expected");
-  const size_t offset = check_count(L, index + 2, 0, UINT32_MAX);
-  const Plane plane = {.type = check_number_type(L, type + 1),
-                       .swapped = (type[0] == '>') != (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__),
-                       .row_stride = check_count(L, index + 3, 0, UINT32_MAX),
-                       .column_stride = check_count(L, index + 4, 0, UINT32_MAX),
-                       .first = (const unsigned char *)bytes + (offset < length ? offset : length)};
-  const size_t last = offset + (rows - 1) * plane.row_stride + (columns - 1) * plane.column_stride;
+  const char *bytes = lua_tolstring(L, -3, &length), *type = lua_tostring(L, -2);
+  luaL_argcheck(L, type[0] == '<' || type[0] == '>', index, "byte order expected");
+  lua_getfield(L, index, "offset");
+  size_t last = pop_count(L, index, 0, (lua_Integer)length);
+  Plane plane = {.type = check_number_type(L, type + 1),
+                 .swapped = (type[0] == '>') != (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__),
+                 .first = (const unsigned char *)bytes + last};
+  for (int axis = 0; axis < extent->axes; axis++) {
+    lua_rawgeti(L, -1, axis + 1);
+    plane.strides[axis] = pop_count(L, index, 0, UINT32_MAX);
+    last += (extent->lengths[axis] - 1) * plane.strides[axis];
+  }
   luaL_argcheck(L, last + plane.type->size <= length, index, "too short");
   return plane;
 }
 
-static double plane_number(const Plane *plane, size_t row, size_t column) {
-  const unsigned char *bytes = plane->first + row * plane->row_stride + column * plane->column_stride;
+static double plane_number(const Plane *plane, const Extent *extent, const size_t place[]) {
+  const unsigned char *bytes = plane->first;
+  for (int axis = 0; axis < extent->axes; axis++)
+    bytes += place[axis] * plane->strides[axis];
   if (!plane->swapped)
     return plane->type->read(bytes);
   unsigned char reversed[WIDEST_NUMBER];
@@ -100,18 +129,23 @@ static double plane_number(const Plane *plane, size_t row, size_t column) {
   return plane->type->read(reversed);
 }
 
-// gather(rows, columns, real plane..., [imaginary plane...]) gives a matrix.
+// gather(rows, shape, real plane, [imaginary plane]) gives a matrix of the elements, with the last axis running
+// fastest.
 static int gather(lua_State *L) {
-  const size_t rows = check_count(L, 1, 1, MOST_ELEMENTS);
-  const size_t columns = check_count(L, 2, 1, MOST_ELEMENTS / (lua_Integer)rows);
-  const bool is_complex = !lua_isnoneornil(L, 8);
-  const Plane real = check_plane(L, 3, rows, columns);
-  const Plane imaginary = is_complex ? check_plane(L, 8, rows, columns) : real;
-  const Shape shape = shape_of((int)rows, (int)columns);
+  const lua_Integer rows = luaL_checkinteger(L, 1);
+  const Extent extent = check_extent(L, 2);
+  luaL_argcheck(L, rows > 0 && extent.count % (size_t)rows == 0, 1, "no divisor of the count");
+  const bool is_complex = !lua_isnoneornil(L, 4);
+  const Plane real = check_plane(L, 3, &extent);
+  const Plane imaginary = is_complex ? check_plane(L, 4, &extent) : real;
+  const Shape shape = shape_of((int)rows, (int)(extent.count / (size_t)rows));
   Complex *elements = push_matrix(L, &shape)->data;
-  for (size_t i = 0; i < rows; i++)
-    for (size_t j = 0; j < columns; j++)
-      elements[i * columns + j] = CMPLX(plane_number(&real, i, j), is_complex ? plane_number(&imaginary, i, j) : 0);
+  size_t place[MOST_AXES] = {0};
+  for (size_t i = 0; i < extent.count; i++) {
+    elements[i] = CMPLX(plane_number(&real, &extent, place), is_complex ? plane_number(&imaginary, &extent, place) : 0);
+    for (int axis = extent.axes - 1; axis >= 0 && ++place[axis] == extent.lengths[axis]; axis--)
+      place[axis] = 0;
+  }
   return 1;
 }
 

@@ -13,7 +13,7 @@ local limits = require "qroof.files.limits"
 local elements = {
   INT8 = 1, INT32 = 5, UINT32 = 6, DOUBLE = 9, MATRIX = 14, COMPRESSED = 15,
   CELL_CLASS = 1, STRUCT_CLASS = 2, SPARSE_CLASS = 5, DOUBLE_CLASS = 6, LAST_NUMERIC_CLASS = 15, OPAQUE_CLASS = 17,
-  COMPLEX_FLAG = 0x800,
+  OBJECT_CLASS = 3, COMPLEX_FLAG = 0x800, LOGICAL_FLAG = 0x200,
 }
 
 local NUMBER_TYPES = { "i1", "u1", "i2", "u2", "i4", "u4", "f4", nil, "f8", nil, nil, "i8", "u8" }
@@ -78,13 +78,14 @@ end
 
 --- Reads what every matrix element begins with.
 ---@param cursor Cursor
----@return { class: integer, is_complex: boolean, shape: integer[], name: string }
+---@return { class: integer, is_complex: boolean, is_logical: boolean, shape: integer[], name: string }
 function elements.header(cursor)
   if cursor.offset == cursor.limit then
     return { class = 0, shape = {}, name = "" }
   end
   local flags = math.tointeger(elements.numbers(cursor)(0)) or elements.damaged()
   local header = { class = flags & 0xFF, is_complex = flags & elements.COMPLEX_FLAG ~= 0, shape = {} }
+  header.is_logical = flags & elements.LOGICAL_FLAG ~= 0
   if header.class ~= elements.OPAQUE_CLASS then
     local length, axes = elements.numbers(cursor)
     for axis = 1, axes <= limits.nesting and axes or elements.damaged() do
@@ -97,27 +98,50 @@ end
 
 ---@param cursor Cursor
 ---@param header table
----@return Matrix|Matrix[]
+---@return Array
 function elements.dense(cursor, header)
-  local source, count = { shape = header.shape, column_major = true }, array.count(header.shape)
-  for _, part in ipairs { "real", header.is_complex and "imaginary" or nil } do
+  local planes, count = {}, array.count(header.shape)
+  for k = 1, header.is_complex and 2 or 1 do
     local plane, stored = elements.plane(cursor)
-    source[part] = stored == count and plane or elements.damaged()
+    planes[k] = stored == count and plane or elements.damaged()
   end
-  return array.to_value(source)
+  return array.of_planes(header.shape, planes[1], planes[2], true)
+end
+
+--- MATLAB gives each entry of a sparse logical matrix one byte, but may call them doubles.
+---@param cursor Cursor
+---@param count number of the entries
+---@return fun(index: integer): number
+local function logical_entries(cursor, count)
+  local start = cursor.offset
+  local numbers, stored = elements.numbers(cursor)
+  cursor.offset = start
+  local bytes = elements.text(cursor)
+  return stored >= count and numbers or function(index) return bytes:byte(index + 1) or elements.damaged() end
+end
+
+--- Octave gives a sparse logical matrix the class of a dense one, but more follows than one plane.
+---@param cursor Cursor
+---@param header table
+---@return boolean
+function elements.is_sparse(cursor, header)
+  local ahead = { bytes = cursor.bytes, order = cursor.order, offset = cursor.offset, limit = cursor.limit }
+  return header.class == elements.SPARSE_CLASS
+    or header.is_logical and elements.next(ahead) and ahead.offset < ahead.limit
 end
 
 --- Compressed sparse columns: the row of each entry, where each column starts, then the entries.
 ---@param cursor Cursor
 ---@param header table
----@return Matrix
+---@return Array
 function elements.sparse(cursor, header)
   array.count(#header.shape == 2 and header.shape or elements.damaged())
-  local row_of, start_of, real = elements.numbers(cursor), elements.numbers(cursor), elements.numbers(cursor)
+  local row_of, start_of = elements.numbers(cursor), elements.numbers(cursor)
+  local real = header.is_logical and logical_entries(cursor, start_of(header.shape[2])) or elements.numbers(cursor)
   local imaginary = header.is_complex and elements.numbers(cursor)
   local rows, zero, pieces, filled = header.shape[1], string.pack("dd", 0, 0), {}, 0
   for column = 0, header.shape[2] - 1 do
-    for k = start_of(column), start_of(column + 1) - 1 do
+    for k = math.tointeger(start_of(column)) or elements.damaged(), start_of(column + 1) - 1 do
       local row = math.tointeger(row_of(k)) or -1
       local index = column * rows + row
       if row < 0 or row >= rows or index < filled then
@@ -128,9 +152,7 @@ function elements.sparse(cursor, header)
     end
   end
   pieces[#pieces + 1] = zero:rep(rows * header.shape[2] - filled)
-  local source = array.of_bytes(header.shape, table.concat(pieces))
-  source.column_major = true
-  return array.to_value(source)
+  return array.permute(array.of_bytes({ header.shape[2], rows }, table.concat(pieces), not imaginary), { 2, 1 })
 end
 
 return elements

@@ -1,25 +1,17 @@
 -- Reads MATLAB files. Version 5, which `save` writes by default, is read here; libmatio converts the others to it.
 local array = require "qroof.files.array"
 local binary = require "qroof.files.binary"
+local converted = require "qroof.files.converted"
 local elements = require "qroof.files.mat.elements"
 local fault = require "qroof.files.fault"
 local limits = require "qroof.files.limits"
 local native = require "qroof.native.files"
-local variables = require "qroof.files.variables"
 
 local reader = {}
 
 local HEADER_BYTES = 128
 -- Enough of a compressed variable for its class, shape and name.
 local PREVIEW_BYTES = 1024
-
-local CONVERSION_FAULTS = {
-  ["no library"] = "a MATLAB file of version 4 or 7.3 needs libmatio: install it, or save with -v7",
-  ["damaged"] = "the MATLAB file is damaged or truncated, or takes more memory or time than the limit",
-  ["too large"] = ("a variable is too large: the limit is %d elements"):format(limits.elements),
-  ["not written"] = "the MATLAB file cannot be converted in the folder for temporary files: save it with -v7",
-  ["not started"] = "the process that converts a MATLAB file of version 4 or 7.3 cannot start",
-}
 
 --- Version 4 has no magic string: it opens with a type code, a size, a flag for complex numbers and a name.
 ---@param head string
@@ -54,15 +46,15 @@ end
 
 ---@param cursor Cursor
 ---@param header table
----@return Matrix|Matrix[]
+---@return Array
 local function read_numbers(cursor, header)
-  return (header.class == elements.SPARSE_CLASS and elements.sparse or elements.dense)(cursor, header)
+  return (elements.is_sparse(cursor, header) and elements.sparse or elements.dense)(cursor, header)
 end
 
 --- A cell array of matrices, as Kraus operators are kept, is a list.
 ---@param cursor Cursor
 ---@param header table
----@return Matrix[]
+---@return Array
 local function read_cells(cursor, header)
   local list, count, total = {}, array.count(header.shape), 0
   if #header.shape ~= 2 or math.min(table.unpack(header.shape)) > 1 then
@@ -76,26 +68,31 @@ local function read_cells(cursor, header)
       fault.raise("cell %d is not a matrix of numbers", k)
     end
     total = array.count { total + array.count(inner.shape) }
-    list[k] = read_numbers(cell, inner):reshape(inner.shape[1], inner.shape[2])
+    list[k] = read_numbers(cell, inner)
   end
-  return list
+  return { shape = { count, table.unpack(list[1].shape) }, members = list }
 end
 
 local add_variable
 
---- The fields of a structure are variables with names such as "run.rho".
+--- The fields of a structure are variables with names such as "run.rho", or "run(2).rho" in an array of structures.
 ---@param file table
----@param name string
+---@param header table
 ---@param cursor Cursor
 ---@return nil
-local function add_fields(file, name, cursor)
+local function add_fields(file, header, cursor)
   local width = math.tointeger(elements.numbers(cursor)(0)) or elements.damaged()
-  local names = elements.text(cursor)
-  for first = 1, #names, math.max(width, 1) do
-    local field, content = names:sub(first, first + math.min(width, 64) - 1):match("^[^\0]*"), elements.next(cursor)
-    local header = elements.header(content)
-    header.name = name .. "." .. field
-    add_variable(file, header, function() return content end)
+  local names, count = elements.text(cursor), 1.0
+  for _, length in ipairs(header.shape) do
+    count = count * length
+  end
+  for k = 1, names ~= "" and count or 0 do
+    for first = 1, #names, math.max(width, 1) do
+      local field, content = names:sub(first, first + math.min(width, 64) - 1):match("^[^\0]*"), elements.next(cursor)
+      local inner = elements.header(content)
+      inner.name = (count > 1 and "%s(%d)" or "%s"):format(header.name, k) .. "." .. field
+      add_variable(file, inner, function() return content end)
+    end
   end
 end
 
@@ -104,18 +101,20 @@ end
 ---@param open fun(): Cursor gives what follows the header
 ---@return nil
 function add_variable(file, header, open)
-  local variable, shape = { name = header.name }, header.shape
+  local variable = { name = header.name, shape = holds_numbers(header) and header.shape or nil }
+  variable.is_opaque = header.class == elements.OBJECT_CLASS or header.class == elements.OPAQUE_CLASS
   file.variables[#file.variables + 1] = variable
   if #file.variables > limits.matrices or #header.name > 8 * limits.nesting then
     fault.raise("the file has too many variables, or nests them too deeply")
   end
-  local is_sought = not file.wanted or (file.wanted .. "."):sub(1, #header.name + 1) == header.name .. "."
-  if header.class == elements.STRUCT_CLASS and #shape == 2 and shape[1] == 1 and shape[2] == 1 and is_sought then
-    add_fields(file, header.name, open())
+  if header.class == elements.STRUCT_CLASS and (file.wanted or header.name):sub(1, #header.name) == header.name then
+    add_fields(file, header, open())
   elseif header.name ~= "" and (holds_numbers(header) or header.class == elements.CELL_CLASS) then
-    ---@return Matrix|Matrix[]
+    ---@return Array
     function variable.read()
-      return (holds_numbers(header) and read_numbers or read_cells)(open(), header)
+      local cursor = open()
+      local fresh = { bytes = cursor.bytes, order = cursor.order, offset = cursor.offset, limit = cursor.limit }
+      return (holds_numbers(header) and read_numbers or read_cells)(fresh, header)
     end
   end
 end
@@ -126,7 +125,7 @@ end
 ---@return nil
 local function add_compressed(file, content)
   local packed = binary.slice(content.bytes, content.offset, content.limit - content.offset)
-  local preview = native.inflate(packed, PREVIEW_BYTES, true) or elements.damaged()
+  local preview = native.inflate(packed, PREVIEW_BYTES, "zlib") or elements.damaged()
   local size = 8 + binary.unpack(content.order .. "I4", preview, 4)
   local cursor = { bytes = preview, order = content.order, offset = 8, limit = size }
   local header = elements.header(cursor)
@@ -138,7 +137,7 @@ local function add_compressed(file, content)
       fault.raise("the variable %s expands to %d bytes, which is too large", fault.quote(header.name), size)
     end
     limits.check_memory(size)
-    local bytes, ended = native.inflate(packed, size + 8, true)
+    local bytes, ended = native.inflate(packed, size + 8, "zlib")
     cursor.bytes = ended and bytes or elements.damaged()
     return cursor
   end)
@@ -147,8 +146,8 @@ end
 --- Reads a file of version 5.
 ---@param bytes string
 ---@param wanted string|nil
----@return Matrix|Matrix[]
-function reader.read(bytes, wanted)
+---@return Variable[]
+function reader.variables(bytes, wanted)
   local order = binary.slice(bytes, HEADER_BYTES - 2, 2) == "IM" and "<" or ">"
   local cursor = { bytes = bytes, order = order, offset = HEADER_BYTES, limit = #bytes }
   local file = { variables = {}, wanted = wanted, inflated = 0 }
@@ -161,20 +160,16 @@ function reader.read(bytes, wanted)
       add_variable(file, header, function() return content end)
     end
   end
-  return variables.choose(file.variables, wanted)
+  return file.variables
 end
 
 --- Reads a file of version 4 or 7.3.
 ---@param path string
 ---@param wanted string|nil
----@return Matrix|Matrix[]
-function reader.read_converted(path, wanted)
-  local temporary = os.tmpname()
-  local _ <close> = setmetatable({}, { __close = function() os.remove(temporary) end })
-  local outcome = require("qroof.native.matio").convert(path, temporary, wanted and wanted:match("^[^.]*"))
-  local file <close> = outcome == "converted" and io.open(temporary, "rb")
-    or fault.raise(CONVERSION_FAULTS[outcome] or CONVERSION_FAULTS["not written"])
-  return reader.read(file:read("a"), wanted)
+---@return Variable[]
+function reader.converted_variables(path, wanted)
+  local convert, name = require("qroof.native.matio").convert, wanted and wanted:match("^[^.(]*")
+  return reader.variables(converted.read("MATLAB file of version 4 or 7.3", "libmatio", convert, path, name), wanted)
 end
 
 return reader

@@ -1,274 +1,224 @@
--- Reads a table with one row on each line, among titles, labels and blank lines.
-local arithmetic = require "qroof.files.text.arithmetic"
-local cells = require "qroof.files.text.cells"
+-- The grammar of tables: titles, a header, rows with their labels, and footnotes. A text may hold several tables.
 local fault = require "qroof.files.fault"
-local labels = require "qroof.files.text.labels"
-local place = require "qroof.files.text.place"
-local titles = require "qroof.files.text.titles"
+local header = require "qroof.files.labels.header"
+local prose = require "qroof.files.text.prose"
+local rows = require "qroof.files.text.rows"
+local tokens = require "qroof.files.text.tokens"
 
 ---@class Line
----@field from integer
----@field to integer
----@field all Cell[]
----@field row Cell[] the cells after the words that the line begins with
----@field label Cell|nil the first of those words
----@field form integer|nil the same for rows of one table, and absent unless `row` holds only numbers
+---@field at integer
+---@field text string
+---@field cells Cell[]
+---@field labels Cell[] the words that it begins with
+---@field row Row what follows them, but for notes and empty cells
+---@field gaps string where the empty cells are
+---@field notes integer words at its end that have columns of their own
+---@field is_numeric boolean whether `row` holds numbers and nothing else
 ---@field follows_blank boolean
+---@field is_comment boolean
 
 local lines = {}
 
----@param scan Scan
----@param mark string
----@param position integer
----@return boolean
-local function is_separator(scan, mark, position)
-  return mark == ";" or mark == "&" or mark == "," and (scan.decimal == "." or not scan.text:find("^,%d", position))
-    or mark == "|" and not scan.text:find("^|[%w+-]+>", position)
-end
-
---- Empty cells at either end of a line are dropped. Several tabs in a row align columns.
----@param scan Scan
----@param position integer
----@return Cell[]
-local function cells_of_line(scan, position)
-  local text, all, separator, has_gap = scan.text, {}, nil, false
-  while true do
-    local start = text:match("^[ \t]*()", position)
-    local mark = text:sub(start, start)
-    if mark == "\n" then
-      return all
-    elseif is_separator(scan, mark, start) then
-      has_gap = has_gap or separator and #all > 0 and start
-      separator, position = (mark == "," or mark == ";") and mark or " ", start + 1
-    else
-      all[#all + 1] = has_gap and { from = has_gap, to = has_gap - 1 } or nil
-      local cell
-      cell, position = cells.read(scan, start)
-      cell.before = separator or " "
-      all[#all + 1] = (cell.to >= cell.from or #all > 0) and cell or nil
-      separator, has_gap = nil, false
-    end
-  end
-end
-
----@param scan Scan
----@param cell Cell
----@return boolean
-local function is_label(scan, cell)
-  if cells.is_number(cell) then
-    return false
-  end
-  local word = cells.text(scan, cell)
-  return word:find("^%d+[:)]$") ~= nil or not (word:find("^%W*%d") and not word:find("^[|<%[]%d+[>|%]]")
-    or word:find("[.,]%d") or word ~= "--" and word ~= "-" and place.is_missing_value(word))
-end
-
----@param scan Scan
----@param from integer
----@param to integer
+---@param text string
+---@param at integer
+---@param heading Line|nil the last line of words, which may head columns of notes
 ---@return Line
-local function read_line(scan, from, to)
-  local all, first = cells_of_line(scan, from), 1
-  while #all > 0 and all[#all].to < all[#all].from do
-    all[#all] = nil
+local function read_line(text, at, heading)
+  local cells = tokens.row(text, at)
+  local line, last = { at = at, text = text, cells = cells, labels = {}, row = {}, gaps = "" }, #cells
+  local has_notes = heading and #heading.cells == #cells and header.is_delimited(heading)
+  while has_notes and last > 2 and tokens.is_label(cells[last]) do
+    last = last - 1
   end
-  while all[first] and is_label(scan, all[first]) do
-    first = first + 1
-  end
-  local row = first == 1 and all or table.move(all, first, #all, 1, {})
-  local line = { from = from, to = to, all = all, row = row, label = first > 1 and all[1] or nil }
-  for _, cell in ipairs(row) do
-    if not cells.is_number(cell) then
-      return line
+  for k = 1, last do
+    local cell = cells[k]
+    if cell.text == "" then
+      line.gaps = #line.gaps < 80 and line.gaps .. k .. " " or line.gaps
+    else
+      local is_label = #line.row == 0 and (tokens.is_label(cell) or k == 1 and cell.text == "im" and last > 1)
+      table.insert(is_label and line.labels or line.row, cell)
     end
   end
-  line.form = #row > 0 and (line.label and -#row or #row) or nil
+  line.notes = #cells - last
+  line.is_numeric = #line.row > 0 and not rows.find({ line.row }, function(cell) return not tokens.is_number(cell) end)
   return line
 end
 
---- The first and the last line of the form that holds the most numbers.
----@param section Line[]
----@return integer|nil first
----@return integer|nil last
-local function find_body(section)
-  local weights, firsts, best, last = {}, {}, nil, nil
-  for i, line in ipairs(section) do
-    if line.form then
-      weights[line.form], firsts[line.form] = (weights[line.form] or 0) + #line.row, firsts[line.form] or i
-      if not best or weights[line.form] >= weights[best] then
-        best, last = line.form, i
-      end
+--- The lines that are not blank. A comment counts as one if it names parts or columns, as np.savetxt writes them.
+---@param text string
+---@param comments table<integer, string>
+---@return Line[]
+local function read_lines(text, comments)
+  local all, numeric, number, last_number, heading = {}, {}, 0, 0, nil
+  for at, content in text:gmatch "()([^\n]*)\n" do
+    number = number + 1
+    local line = (comments[number] or content:find "%S") and read_line(comments[number] or content, at, heading)
+    if content == '""' then
+      fault.at(at, "a cell is empty")
+    elseif line and line.cells[1] and (not comments[number] or header.names_roles(line)) then
+      line.follows_blank, line.is_comment, last_number = number > last_number + 1, comments[number] ~= nil, number
+      all[#all + 1], heading = line, header.is_of_words(line) and line or heading
+      numeric[#numeric + 1] = line.is_numeric and (#line.labels == 0 or line.row[#line.row].im) and line.row or nil
     end
   end
-  return firsts[best], last
+  rows.settle_spaces(numeric)
+  return all
+end
+
+--- The columns of a block: under "Columns 1 through 4" in MATLAB, and in R under "[,1] [,2]" or after "[1]".
+---@param line Line
+---@return integer|nil first
+---@return integer|nil last
+local function block_columns(line)
+  local first, last = line.text:match "^ *Columns? (%d+) ?%l* ?(%d*):? *$"
+  if line.text:find "^ *%[,%d+%][%s%d%[%],]*$" then
+    first, last = line.text:match "%d+", line.cells[#line.cells].text:match "%d+"
+  elseif line.is_numeric and line.text:find "^ *%[[1-9]%d*%] " then
+    first = line.text:match "%d+"
+    last = first + #line.row - 1
+  end
+  return first and tonumber(first), first and (tonumber(last) or tonumber(first))
+end
+
+--- A wide matrix is printed in blocks of columns. The rows of each are appended to those of the first.
+---@param all Line[]
+---@return Line[]
+local function join_blocks(all)
+  local joined, body, block = {}, {}, { last = 0 }
+  for _, line in ipairs(all) do
+    local first, last = block_columns(line)
+    block = first and { first = first, last = last, at = line.at, fits = first == block.last + 1, height = 0 } or block
+    local is_row = block.first and line.is_numeric and not line.text:find "^ *Column"
+      and #line.labels == #(body[1] or line).labels
+    if is_row then
+      block.height = block.height + 1
+      body[block.height] = block.first == 1 and line or body[block.height]
+      if not (block.fits and body[block.height] and #line.row == block.last - block.first + 1) then
+        fault.at(block.at, "this block of columns does not fit its heading or the blocks before it")
+      end
+      table.move(line.row, 1, #line.row, block.first, body[block.height].row)
+    end
+    joined[#joined + 1] = (line == body[block.height] or not (is_row or first)) and line or nil
+  end
+  return joined
 end
 
 --- Says why a line that holds numbers, or interrupts them, is not a row like `model`.
----@param scan Scan
 ---@param line Line
 ---@param model Line|nil
----@return nil
-local function refuse_line(scan, line, model)
-  local width = model and #model.row
-  if titles.census(scan.text:sub(line.from, line.to)).number == 0 and #line.all ~= width and #line.all > 0 then
-    place.refuse(scan.text, line.all[1].from, "text interrupts the table: a file holds one, and # starts a comment")
+local function refuse_line(line, model)
+  if model and prose.count(line.text) == 0 and #line.cells ~= #model.row then
+    fault.at(line.cells[1].at, "text interrupts the table: title each table of a file, or start a comment with #")
   end
-  for _, cell in ipairs(model and not model.label and line.all or line.row) do
-    cells.check(scan, cell)
+  rows.find({ model and #model.labels == 0 and model.gaps == "" and line.cells or line.row }, tokens.check)
+  if model and #line.row ~= #model.row and #line.row > 0 then
+    rows.refuse_width(line.row, #model.row)
   end
-  if #line.row ~= width and #line.row > 0 and width then
-    cells.refuse_width(scan, line.row, width)
-  end
-  place.refuse(scan.text, line.from, "this row has no label, but others have one")
+  fault.at(line.at, model and line.gaps ~= model.gaps and "a cell is empty, here or in the other rows"
+    or "this row has no label, but others have one")
 end
 
---- One row such as "1 0; 0 1" is a matrix. In one row an empty cell would go unnoticed, even at its start.
----@param scan Scan
+--- The bodies of the tables: the runs of lines of the form that holds the most numbers.
+---@param all Line[]
+---@return { first: integer, last: integer }[]
+local function find_bodies(all)
+  local forms, weights, best, bodies = {}, {}, nil, {}
+  for i, line in ipairs(all) do
+    if line.is_numeric then
+      forms[i] = ("%s%s %d"):format(line.gaps, #line.labels > 0, #line.row)
+      weights[forms[i]] = (weights[forms[i]] or 0) + #line.row
+      best = weights[forms[i]] >= (weights[best] or 0) and forms[i] or best
+    end
+  end
+  for i, line in ipairs(all) do
+    if best and forms[i] == best then
+      bodies[#bodies + 1] = forms[i - 1] ~= best and { first = i } or nil
+      bodies[#bodies].last = i
+    elseif not best and line.row[1] and prose.is_numeric(line.text, true) then
+      refuse_line(line)
+    end
+  end
+  return bodies[1] and bodies or fault.raise "the text holds no table of numbers"
+end
+
+--- One line such as "1 0; 0 1" is a matrix. In one line an empty cell would go unnoticed, even at its start.
 ---@param line Line
----@return Cell[][]
-local function rows_of_single_line(scan, line)
-  local gap = scan.text:sub(1, line.row[#line.row].to):find("\t *\t", line.row[1].from)
-  if gap and scan.text:sub(line.row[1].from, line.row[#line.row].to):find("[^\t]\t[^\t]") then
-    place.refuse(scan.text, gap + 1, "a cell is empty")
-  elseif scan.text:find("^ *[,;]", line.from) then
-    place.refuse(scan.text, line.from, "a cell is empty")
+---@return Row[]
+local function rows_of_single_line(line)
+  local gap = line.text:find("\t *\t+ *[^\t]", line.row[1].at - line.at + 1)
+  if gap and line.text:find "%S *\t *%S" then
+    fault.at(line.at + gap, "a cell is empty")
   end
-  local rows = cells.split(line.row, ";")
-  if #rows == 1 or #rows == #line.row then
-    return { line.row }
-  end
-  scan.has_semicolon_rows = true
-  cells.check_widths(scan, rows)
-  return rows
+  rows.find({ line.gaps ~= "" and line.cells or {} }, function(cell) return cell.text == "" and tokens.check(cell) end)
+  local all = rows.of_cells(line.row, ";")
+  return #all == #line.row and { line.row } or all
 end
 
----@param scan Scan
----@param section Line[]
----@param first integer
----@param last integer
----@return Cell[][]
-local function body_rows(scan, section, first, last)
-  local rows, row_labels = {}, {}
-  for i = first, last do
-    if section[i].form ~= section[first].form then
-      refuse_line(scan, section[i], section[first])
+--- Heeds a line above or below a table, which must be a common factor, the table's size, or a title.
+---@param found Table
+---@param line Line
+---@param model Line its first row
+---@param stands_apart boolean whether a blank line parts them
+local function read_beside(found, line, model, stands_apart)
+  local height, width, is_above = #found.rows, #found.rows[1], line.at < model.at
+  local factor = is_above and (line.text:match "=(.*[^*]%*)%s*$" or line.text:match "^(.*[%d) ]%*)%s*$")
+  local rows_stated, columns_stated = line.text:match "^%s*(%d+)[%s,;]*(%d*)[%s,;]*$"
+  local is_size = is_above and height > 1 and rows_stated == tostring(height)
+    and (columns_stated == "" or width // (columns_stated + 0.0) <= 2 and width % (columns_stated + 0.0) == 0)
+  local is_like_rows = line.is_numeric and model.labels[1] and line.labels[1] and not stands_apart and height ~= width
+    and width > 1
+  if factor and not found.factor then
+    found.factor = prose.factor(factor, "", line.at)
+  elseif not (is_size or line.is_comment) then
+    prose.check_title(line.text, line.at, is_above)
+    if is_like_rows or not prose.is_title(line.text, height, width, stands_apart) then
+      refuse_line(line, model)
     end
-    rows[#rows + 1], row_labels[#rows + 1] = section[i].row, section[i].label
   end
-  labels.check_basis_order(scan, row_labels)
-  rows = first == last and rows_of_single_line(scan, section[first]) or rows
-  for _, row in ipairs(rows) do
-    for _, cell in ipairs(row) do
-      cells.check(scan, cell)
-    end
-    cells.check_separators(scan, row)
-  end
-  return rows
 end
 
---- Takes the labels off the rows, and tells whether the line above them held counting labels.
----@param scan Scan
----@param rows Cell[][]
----@param above Line|nil
----@return boolean
-local function remove_labels(scan, rows, above)
-  local width = #rows[1]
-  local is_counting = above and above.form and labels.are_counting(scan, above.row)
-  local heading = is_counting and above.row or above and #above.row == 0 and above.all or nil
-  if heading then
-    labels.check_basis_order(scan, heading)
+--- One table, with the lines from `from` to `to` around it.
+---@param all Line[]
+---@param body { first: integer, last: integer }
+---@param from integer
+---@param to integer
+---@return Table
+local function read_table(all, body, from, to)
+  local model, found = all[body.first], { rows = {}, titles = {} }
+  for i = body.first, body.last do
+    found.rows[#found.rows + 1] = all[i].row
   end
-  local has_index = labels.remove(scan, rows, heading)
-  return is_counting and #heading == (has_index and width - 1 or width) and (#heading > 1 or not above.label) or false
+  found.rows = body.first == body.last and rows_of_single_line(model) or found.rows
+  rows.check(found.rows)
+  local above = body.first > from and all[body.first - 1] or nil
+  local has_header = header.take(found, above, table.move(all, body.first, body.last, 1, {}))
+  for i = from, to do
+    found.titles[#found.titles + 1] = i < body.first and all[i].text or nil
+    if i < body.first and not (has_header and all[i] == above) or i > body.last then
+      read_beside(found, all[i], model, (i < body.first and model or all[body.last + 1]).follows_blank)
+    end
+  end
+  return found
 end
 
----@param scan Scan
----@param section Line[] without blank lines
----@return Cell[][]
-local function read_section(scan, section)
-  local first, last = find_body(section)
-  for _, line in ipairs(first and {} or section) do
-    local census = titles.census(scan.text:sub(line.from, line.to))
-    if census.number > 0 and census.number >= census.word and #line.row > 0 then
-      refuse_line(scan, line)
+--- The tables of a text. Several must be of one height, and each under a title.
+---@param text string
+---@param comments table<integer, string>
+---@return Table[]
+function lines.read(text, comments)
+  local all = join_blocks(read_lines(text, comments))
+  local bodies, tables = find_bodies(all), {}
+  for k, body in ipairs(bodies) do
+    local from = k > 1 and bodies[k - 1].last + 1 or 1
+    if k > 1 and (bodies[1].first == 1 or body.last - body.first ~= bodies[1].last - bodies[1].first) then
+      refuse_line(all[from], all[body.first])
     end
+    body.from, body.to = from, bodies[k + 1] and body.last or #all
   end
-  local rows = body_rows(scan, section, first or fault.raise("the text holds no table of numbers"), last)
-  local has_heading = remove_labels(scan, rows, section[first - 1])
-  for i, line in ipairs(section) do
-    local stands_apart = (i < first and section[first] or section[last + 1] or line).follows_blank
-    local is_beside = i < first - (has_heading and 1 or 0) or i > last
-    local is_like_rows = section[first].label and line.label and cells.is_number(line.row[#line.row])
-      and not stands_apart and #rows ~= #rows[1] and #rows[1] > 1
-    local text = scan.text:sub(line.from, line.to)
-    if is_beside and (is_like_rows or not titles.is_title(text, #rows, #rows[1], stands_apart)) then
-      refuse_line(scan, line, section[first])
-    end
+  for k, body in ipairs(bodies) do
+    tables[k] = read_table(all, body, body.from, body.to)
   end
-  return rows
-end
-
---- MATLAB and Octave print a wide matrix in blocks headed "Columns 1 through 4", after any common factor "1.0e-03 *".
----@param scan Scan
----@return Line[][] sections
----@return number|nil factor
-local function read_sections(scan)
-  local sections, factor, previous_end = { {} }, nil, 0
-  for from, to in scan.text:gmatch("()[^\n]+()") do
-    local start = scan.text:sub(from, math.min(to - 1, from + 80))
-    local first, last = start:match("^ *Columns? (%d+) ?%l* ?(%d*):? *$")
-    if first then
-      sections[#sections + 1] = { from = from, first = tonumber(first), last = tonumber(last) or tonumber(first) }
-    elseif start == '""' then
-      place.refuse(scan.text, from, "a cell is empty")
-    elseif not factor and start:find("^ *[%d.]+[eE][+-]%d+ +%* *$") then
-      factor = tonumber(start:match("%S+")) or place.refuse_word(scan.text, from, to - 1)
-    else
-      local line = read_line(scan, from, to - 1)
-      if #line.all > 0 then
-        line.follows_blank, previous_end = from > previous_end + 1, to
-        table.insert(sections[#sections], line)
-      end
-    end
-  end
-  return sections, factor
-end
-
----@param scan Scan
----@param sections Line[][] of which the first precedes every heading
----@return Cell[][]
-local function join_blocks(scan, sections)
-  local rows = {}
-  for k = 2, #sections do
-    local section = sections[k]
-    local block = read_section(scan, section)
-    if section.first ~= #(rows[1] or {}) + 1 or #block[1] ~= section.last - section.first + 1
-      or (k > 2 and #block ~= #rows) then
-      place.refuse(scan.text, section.from, "this block of columns does not fit its heading or the blocks before it")
-    end
-    for i, row in ipairs(block) do
-      rows[i] = table.move(row, 1, #row, section.first, rows[i] or {})
-    end
-  end
-  for _, line in ipairs(sections[1]) do
-    if not titles.is_title(scan.text:sub(line.from, line.to), #rows, #rows[1], true) then
-      place.refuse(scan.text, line.from, "numbers stand before the first block of columns")
-    end
-  end
-  return rows
-end
-
----@param scan Scan
----@return Grid
-function lines.read(scan)
-  local sections, factor = read_sections(scan)
-  local is_in_blocks = #sections > 2 or (#sections == 2 and sections[2].last > sections[2].first)
-  local grid = cells.grid(is_in_blocks and join_blocks(scan, sections)
-    or read_section(scan, table.move(sections[2] or {}, 1, #(sections[2] or {}), #sections[1] + 1, sections[1])))
-  if factor then
-    cells.scale(scan, grid, arithmetic.multiply, factor)
-  end
-  return grid
+  return tables
 end
 
 return lines

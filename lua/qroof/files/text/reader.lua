@@ -1,144 +1,78 @@
--- Reads an array from text: picks the variable, strips the notes, and reads what is left as brackets or as lines.
-local array = require "qroof.files.array"
+-- Reads the arrays of a text. Every token of it is data, or is understood and checked, or is named in a refusal.
+local brackets = require "qroof.files.text.brackets"
+local commas = require "qroof.files.text.commas"
 local encoding = require "qroof.files.text.encoding"
 local fault = require "qroof.files.fault"
-local groups = require "qroof.files.text.groups"
+local labels = require "qroof.files.labels"
 local lines = require "qroof.files.text.lines"
-local lists = require "qroof.files.text.lists"
-local notes = require "qroof.files.text.notes"
-local place = require "qroof.files.text.place"
-local readings = require "qroof.files.text.readings"
-local variables = require "qroof.files.variables"
+local markup = require "qroof.files.text.markup"
+local parts = require "qroof.files.parts"
+local statements = require "qroof.files.text.statements"
 
 local reader = {}
 
-local DESCRIPTIONS = { dims = true, shape = true, size = true }
-
----@param grid Grid
----@return Matrix|Matrix[]
-local function value_of(grid)
-  local elements = {}
-  for i, cell in ipairs(grid.cells) do
-    elements[i] = string.pack("dd", cell.re or 0, cell.im or 0)
-  end
-  return array.to_value(array.of_bytes(grid.shape, table.concat(elements)))
-end
-
---- Among plain real numbers, (0.5) is how a spreadsheet may write -0.5.
----@param text string
----@param found Cell[]
----@return nil
-local function refuse_accounting(text, found)
-  local enclosed, has_plain = nil, false
-  for _, cell in ipairs(found) do
-    if cell.im or cell.re < 0 then
-      return
-    end
-    local is_enclosed = text:find('^"?%([%d.,]+%)', cell.from)
-    enclosed, has_plain = enclosed or is_enclosed and cell, has_plain or not is_enclosed
-  end
-  if enclosed and has_plain then
-    place.refuse(text, enclosed.from, "parentheses may mark a negative number: write a minus sign, or leave them out")
-  end
-end
-
---- Programs in C and Fortran often write the length of a vector before it.
----@param text string
----@param grid Grid
----@return nil
-local function refuse_length(text, grid)
-  local found = grid.cells
-  if grid.shape[2] ~= 1 or #found < 3 or text:sub(found[1].from, found[1].to) ~= tostring(#found - 1) then
-    return
-  end
-  for i = 2, #found do
-    if math.abs(found[i].re or 0) > 1 then
-      return
+--- Of two arrays, one may be titled as the real part and one as the imaginary. Otherwise a title is a name.
+---@param titles string[]
+---@param count integer of the arrays
+---@return string
+local function name_from(titles, count)
+  for _, title in ipairs(count == 2 and titles or {}) do
+    if parts.split(title) then
+      return (parts.split(title))
     end
   end
-  place.refuse(text, found[1].from, "this may be the ket's length or its first entry: remove it, or write %d.0",
-    #found - 1)
+  return count > 1 and titles[1] and titles[1]:match "^[%s,;]*([^=:]*[^%s=:,;])" or ""
 end
 
---- (a, b) is a complex number to C++, Fortran and Octave, but a row to Python. That matters for one or two of them.
 ---@param text string
----@param read fun(scan: Scan): Grid
----@return Matrix|Matrix[]
-local function read_value(text, read)
-  local reading = readings.choose(text, read)
-  local found = reading.grid.cells
-  if #found <= 2 and reading.pairs >= #found then
-    place.refuse(text, found[1].from, "(a, b) may be a row or a complex number: write [a, b] or a+bi")
-  end
-  refuse_accounting(text, found)
-  refuse_length(text, reading.grid)
-  return value_of(reading.grid)
-end
-
---- Octave's own text format heads each variable with comments that give its name and its type.
----@param text string
+---@param comments table<integer, string>
+---@param options LoadOptions
 ---@return Variable[]
-local function octave_variables(text)
-  local all, starts = {}, {}
-  for start in ("\n" .. text):gmatch("()\n# name: [^\n]*\n# type: ") do
-    starts[#starts + 1] = start
-  end
-  for i, start in ipairs(starts) do
-    local section = text:sub(start, (starts[i + 1] or #text + 1) - 1)
-    local name, kind = section:match("^# name: ([^\n]*)\n# type: ([^\n]*)")
-    ---@return Matrix
-    local function read()
-      if kind:find("diagonal") or kind:find("sparse") or kind:find("permutation") or section:find("\n# ndims:") then
-        place.refuse(text, start, "Octave wrote this array in a packed form: save it with -v7")
-      end
-      return value_of(readings.choose(notes.blank(text:sub(1, start - 1)) .. notes.remove(section), lines.read).grid)
-    end
-    all[i] = { name = name, read = (kind:find("matrix") or kind:find("scalar$")) and read or nil }
+local function table_variables(text, comments, options)
+  local tables, all = lines.read(text, comments), {}
+  for k, found in ipairs(tables) do
+    local source = labels.to_array(found, options)
+    all[k] = { name = name_from(found.titles, #tables), read = function() return source end }
   end
   return all
 end
 
+--- Matrices that follow each other with no name make a stack, if the caller says what that should be.
 ---@param text string
----@param found Group[]
----@param wanted string|nil
----@return Matrix|Matrix[]
-local function read_groups(text, found, wanted)
-  local all = {}
-  for _, group in ipairs(found) do
-    if #found == 1 or not DESCRIPTIONS[group.name] then
-      if all[1] and not (group.name and all[1].name ~= "") then
-        place.refuse(text, group.starts[1], "a second array begins here: a file holds one, or names each")
-      end
-      ---@return Matrix|Matrix[]
-      local function read()
-        return read_value(text, function(scan) return lists.read(scan, group) end)
-      end
-      all[#all + 1] = { name = group.name or "", read = read }
+---@param found Statement[]
+---@param options LoadOptions
+---@return Variable[]
+local function bracket_variables(text, found, options)
+  local arrays, all = statements.read(text, found, options.variable), {}
+  for k, array in ipairs(arrays) do
+    local node, name = array.node, array.name or name_from(array.titles, #arrays)
+    if node.is_sequence and node[1][1] and not (node[1].keys or options.as) or name == "" and k > 1 then
+      fault.at((node.is_sequence and node[2] or node).at, "a second array begins here: a file holds one, or names each")
     end
+    brackets.walk(node, node.keys and "" or name, function(path, member)
+      all[#all + 1] = { name = path, read = function()
+        local source = fault.locate(text, brackets.to_array, member, array.factor)
+        source.dims = array.dims
+        return source
+      end }
+    end)
   end
-  if #all == 1 and all[1].name == "" then
-    variables.refuse(wanted)
-  end
-  return variables.choose(all, wanted)
+  return all
 end
 
 ---@param source string in UTF-8, with "\n" line ends
----@param wanted string|nil
----@return Matrix|Matrix[]
-function reader.read(source, wanted)
-  local text, dims = notes.take_heading(encoding.simplify(source) .. "\n")
-  if not text:find("%S") then
-    fault.raise("the file is empty")
-  elseif text:find("\n# type: ", 1, true) and octave_variables(text)[1] then
-    return variables.choose(octave_variables(text), wanted)
+---@param options LoadOptions
+---@return Variable[]
+function reader.variables(source, options)
+  local text = source:find "%S" and encoding.simplify(source) .. "\n" or fault.raise "the file is empty"
+  local plain = fault.locate(text, markup.remove, text)
+  text = plain.text
+  if (options.decimal or fault.locate(text, commas.decimal_mark, text)) == "," then
+    text = text:gsub("(%d),%f[%d]", "%1.")
   end
-  -- The keys of a JSON object name its arrays.
-  text = notes.remove(text:find('^%s*{%s*"[^"]*"%s*:') and text:gsub("[{}]", " ") or text)
-  local found = groups.find(text)
-  if #found == 0 then
-    variables.refuse(wanted)
-  end
-  return array.with_stated_dims(#found > 0 and read_groups(text, found, wanted) or read_value(text, lines.read), dims)
+  local found = statements.find(text)
+  return found[1] and fault.locate(text, bracket_variables, text, found, options)
+    or fault.locate(text, table_variables, text, plain.comments, options)
 end
 
 return reader

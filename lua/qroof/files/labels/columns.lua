@@ -1,0 +1,124 @@
+-- What the name of a column says of its numbers: that they are real or imaginary parts, errors or probabilities.
+local entry = require "qroof.files.text.entry"
+local fault = require "qroof.files.fault"
+local parts = require "qroof.files.parts"
+
+local columns = {}
+
+local ROLES = {}
+for role, words in pairs {
+  error = "err error errors std stdev stderr sd sigma unc uncertainty",
+  probability = "p prob probs probability probabilities count counts coincidences population populations shots",
+  phase = "phase arg angle",
+  modulus = "abs mag magnitude modulus",
+  index = "index idx state states basis label row col column bra ket i j m n k",
+} do
+  for word in words:gmatch "%S+" do
+    ROLES[word] = role
+  end
+end
+-- Rounding to two decimals stays within this.
+local PROBABILITY_TOLERANCE = 0.02
+
+--- A single letter tells a role only on its own, and an index has no other word in its name.
+---@param name string
+---@return "real"|"imaginary"|"error"|"probability"|"phase"|"modulus"|"index"|nil
+function columns.role(name)
+  local words, has, index_words = parts.words(name), {}, 0
+  for _, word in ipairs(words) do
+    has[(#word > 1 or #words == 1) and ROLES[word] or word] = true
+    index_words = index_words + (ROLES[word] == "index" and 1 or 0)
+  end
+  local is_probability = has.probability and not (has.amplitude or has.amplitudes)
+    or name:find "^|.*|%^2$" or name:find "^[Pp]%(.*%)$"
+  return has.error and "error" or parts.split(name) or is_probability and "probability" or has.phase and "phase"
+    or has.modulus and "modulus" or index_words == #words and has.index and "index" or nil
+end
+
+--- The columns of each role. Where no name speaks of parts, the columns without a role hold the entries.
+---@param names Cell[]
+---@return table<string, integer[]>
+local function sort_by_role(names)
+  local found = { real = {}, imaginary = {}, error = {}, probability = {}, phase = {}, modulus = {}, other = {} }
+  for k, name in ipairs(names) do
+    table.insert(found[columns.role(name.text)] or found.other, k)
+  end
+  if #found.error == #names then
+    found.real = found.error
+  elseif #found.real + #found.imaginary + #found.modulus == 0 then
+    found[#found.phase > 0 and "modulus" or "real"], found.other = found.other, {}
+  end
+  return found
+end
+
+---@param name Cell of a column of phases
+---@return number|nil radians in its unit
+local function radians_in(name)
+  return (name.text:lower():find "deg" or name.text:find "°") and math.pi / 180 or name.text:lower():find "rad" and 1
+end
+
+---@param name Cell
+---@param reason string
+local function refuse(name, reason)
+  fault.at(name.at, "the column %s %s; %s takes the numbers as they stand", fault.quote(name.text), reason,
+    fault.option("layout", "plain"))
+end
+
+---@param names Cell[]
+---@param found table<string, integer[]>
+local function check_roles(names, found)
+  if #found.real + #found.modulus == 0 and found.probability[1] then
+    refuse(names[found.probability[1]], "holds probabilities or counts, which are no amplitudes and fix no state")
+  elseif found.other[1] then
+    refuse(names[found.other[1]], "is neither a real nor an imaginary part")
+  elseif #found.imaginary > 0 and #found.imaginary ~= #found.real then
+    refuse(names[found.imaginary[1]], "needs one column of real parts for each of imaginary parts")
+  elseif #found.real == 0 and (#found.modulus == 0 or #found.phase ~= #found.modulus) then
+    refuse(names[found.modulus[1] or found.phase[1] or 1], "does not give the entries whole")
+  elseif #found.real == 0 and not radians_in(names[found.phase[1]]) then
+    refuse(names[found.phase[1]], "does not say its unit: put rad or deg in its name")
+  end
+end
+
+--- One entry from its two parts, or from its modulus and its phase.
+---@param first Cell
+---@param second Cell|nil
+---@param radians number|nil in one unit of phase
+---@return Cell
+local function combine(first, second, radians)
+  if not second then
+    return first
+  elseif first.im or second.im then
+    fault.at(first.at, "a column of parts holds a complex number")
+  end
+  local re, im = first.re, second.re
+  if radians then
+    re, im = entry.multiply(re, nil, math.cos(im * radians), math.sin(im * radians))
+  end
+  return { at = first.at, text = first.text, re = re, im = im }
+end
+
+--- The entries that named columns hold. Errors are left out, and probabilities must agree with the amplitudes.
+---@param all Row[]
+---@param names Cell[] one for each column
+---@return Row[]
+function columns.entries(all, names)
+  local found, entries = sort_by_role(names), {}
+  check_roles(names, found)
+  local is_polar = #found.real == 0
+  local radians = is_polar and radians_in(names[found.phase[1]]) or nil
+  for i, row in ipairs(#found.real < #names and all or {}) do
+    entries[i] = {}
+    for k, column in ipairs(is_polar and found.modulus or found.real) do
+      local cell = combine(row[column], row[(is_polar and found.phase or found.imaginary)[k]], radians)
+      local stated = row[found.probability[k]]
+      if stated and math.abs((stated.re or -1) - (cell.re or 0) ^ 2 - (cell.im or 0) ^ 2) > PROBABILITY_TOLERANCE then
+        refuse(names[found.probability[k]], "is not the squared modulus of the amplitudes")
+      end
+      entries[i][k] = cell
+    end
+  end
+  return entries[1] and entries or all
+end
+
+return columns

@@ -1,0 +1,113 @@
+-- Tells the header of a table from a title, and collects the labels of its rows.
+local columns = require "qroof.files.labels.columns"
+local rows = require "qroof.files.text.rows"
+local tokens = require "qroof.files.text.tokens"
+
+local header = {}
+
+--- In a header, i and im are names too.
+---@param line Line
+---@return boolean
+function header.is_of_words(line)
+  return (line.labels[1] or #line.row > 1) and not rows.find({ line.row }, function(cell)
+    return not (tokens.is_label(cell) or cell.text:find "^%a+$" and not tokens.is_placeholder(cell.text))
+  end) and rows.find({ line.cells }, tokens.is_label) ~= nil
+end
+
+---@param line Line
+---@return boolean whether more than spaces part its cells
+function header.is_delimited(line)
+  return line.text:find "[^%s,;|] *[,;\t|&] *[^%s,;|]" ~= nil
+end
+
+---@param names Cell[]
+---@return integer roles
+---@return integer indices among them
+local function count_roles(names)
+  local roles, indices = 0, 0
+  for _, name in ipairs(names) do
+    local role = columns.role(name.text)
+    roles, indices = roles + (role and 1 or 0), indices + (role == "index" and 1 or 0)
+  end
+  return roles, indices
+end
+
+--- Whether a line mostly says what the numbers are, as "real part" and "row col re im" do.
+---@param line Line
+---@return boolean
+function header.names_roles(line)
+  local roles, indices = count_roles(line.cells)
+  return header.is_of_words(line) and roles > indices and 2 * roles >= #line.cells
+end
+
+--- Whether whole numbers may label columns: they are all different, and as short as counting makes them.
+---@param row Row
+---@return any
+local function is_numbering(row)
+  local seen = {}
+  for _, cell in ipairs(row) do
+    if not cell.text:find "^%d+$" or seen[cell.re] or #cell.text > #row then
+      return false
+    end
+    seen[cell.re] = true
+  end
+  return seen[0] or seen[1] or seen[11]
+end
+
+--- The names that a line gives to the columns and to the labels before them. Words with only spaces between them may be
+--- a title that happens to have as many: "Phase damping" names no phases.
+---@param line Line
+---@param model Line a row of the table
+---@return Cell[]|nil
+local function names_in(line, model)
+  if not header.is_of_words(line) then
+    return line.is_numeric and is_numbering(line.row) and (#line.row > 1 or not line.labels[1]) and line.row or nil
+  elseif #model.cells == 1 and columns.role(line.text) == "probability" then
+    return { { at = line.at, text = line.text:match "%S.*" } }
+  end
+  local names = {}
+  for k = 1, #line.cells - model.notes do
+    names[#names + 1] = line.cells[k].text ~= "" and line.cells[k] or nil
+  end
+  local roles, indices = count_roles(names)
+  local is_title = not header.is_delimited(line) and #names > 1 and (roles == 1 or indices == #names)
+  return not is_title and names or nil
+end
+
+--- The words before each row as one label, or as two if they name a row and a column.
+---@param body Line[]
+---@param are_pairs boolean
+---@return Cell[][]
+local function index_of(body, are_pairs)
+  local first, second = {}, {}
+  for i, line in ipairs(body[1].labels[1] and body or {}) do
+    local texts = {}
+    for k, label in ipairs(line.labels) do
+      texts[k] = label.text:gsub("^[=:]$", "")
+    end
+    first[i] = are_pairs and line.labels[1] or { at = line.labels[1].at, text = table.concat(texts) }
+    second[i] = are_pairs and line.labels[#line.labels] or nil
+  end
+  return { first[1] and first, second[1] and second }
+end
+
+--- Gives a table its labels. The line above is its header if it names each column, or all but the first.
+---@param found Table
+---@param above Line|nil
+---@param body Line[]
+---@return boolean whether that line was taken
+function header.take(found, above, body)
+  local model, width = body[1], #found.rows[1]
+  local names = above and #body == #found.rows and names_in(above, model) or {}
+  local is_taken = #names >= math.max(1, width - 1) and #names <= width + #model.labels
+  if is_taken then
+    found.header = table.move(names, math.max(1, #names - width + 1), #names, 1, {})
+    found.corner = #names < width and ((above.gaps ~= model.gaps or names == above.row) and "empty"
+      or above.text:find "^%s" and "indented") or nil
+  end
+  found.lists_elements = is_taken and #names == width + 2 and select(2, count_roles { names[1], names[2] }) == 2
+  found.index = #body == #found.rows and index_of(body, found.lists_elements) or {}
+  return is_taken
+end
+
+return header
