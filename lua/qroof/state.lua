@@ -11,6 +11,8 @@ local state = {}
 -- The margin keeps a trace typed as 0.999 within the second.
 local SILENT, WARNED = 1e-6 + 1e-15, 1e-3 + 1e-15
 state.silent_defect, state.warned_defect = SILENT, WARNED
+-- Beyond this, relative to the trace, a defect is not taken for the noise of an experiment.
+local NOISE = 0.2
 local EXTREME = 2.0 ^ 300
 
 ---@class Spectrum
@@ -91,12 +93,15 @@ local function above(defects, size)
   return texts[1] and table.concat(texts, ", and ")
 end
 
+--- Repair is advised for noise or a wrong scale. It would also give a number for a file that was misread.
 ---@param defects Defect[]
-local function refuse_large(defects)
+---@param is_near boolean whether the matrix is close to a multiple of a state
+local function refuse_large(defects, is_near)
   local large = above(defects, WARNED)
   if large then
-    check.fail("the matrix is not a state: %s; the option repair (--repair) takes the nearest state, and "
-      .. "q.nearest_state returns it", large)
+    check.fail("the matrix is not a state: %s; %s", large, is_near
+      and "the option repair (--repair) takes the nearest state, and q.nearest_state returns it"
+      or "that is too much for noise, so check what it holds and how its file was read")
   end
 end
 
@@ -124,14 +129,15 @@ local function of_matrix(matrix, repair)
     { size = asymmetry, format = "it is not Hermitian, by %.3g", shown = asymmetry },
     { size = math.abs(trace - 1), format = "its trace is %.7g", shown = trace },
   }
+  local is_near = asymmetry <= NOISE * trace and matrix:norm() <= (1 + NOISE) * trace
   if not repair and trace > 0 then
-    refuse_large(defects)
+    refuse_large(defects, is_near)
   end
   local values, vectors = scaled_spectrum(matrix, trace)
   defects[3] = { size = -values[#values], format = "it has the negative eigenvalue %.3g", shown = values[#values] }
   local flaws = not repair and above(defects, SILENT)
   if flaws then
-    refuse_large(defects)
+    refuse_large(defects, is_near and defects[3].size <= NOISE)
     check.warn("the matrix is not quite a state: %s; the nearest state is used", flaws)
   end
   local kept, dropped = nearest_probabilities(values)
@@ -151,7 +157,8 @@ local function checked_shape(value)
   if value.columns == 1 or value.rows == 1 then
     return value.columns == 1 and value or value:transpose()
   elseif value.rows ~= value.columns then
-    check.fail("the matrix is not a state: it is %dx%d, and neither square nor a ket", value.rows, value.columns)
+    check.fail("the matrix is not a state: it is %dx%d, and neither square nor a ket; if a file holds it in another "
+      .. 'layout, give q.load the option as = "state"', value.rows, value.columns)
   end
   return value
 end

@@ -84,13 +84,13 @@ static Outcome convert_in_child(Conversion *conversion, const void *library, con
     child_finish(conversion(library, source, target, wanted));
   }
   close(ends[1]);
-  char outcome = child < 0 ? NOT_STARTED : DAMAGED; // A child that crashes reports nothing.
+  unsigned char outcome = child < 0 ? NOT_STARTED : DAMAGED; // A child that crashes reports nothing.
   while (child > 0 && read(ends[0], &outcome, 1) < 0 && errno == EINTR)
     continue;
   while (child > 0 && waitpid(child, NULL, 0) < 0 && errno == EINTR)
     continue;
   close(ends[0]);
-  return outcome >= CONVERTED && outcome <= NOT_STARTED ? (Outcome)outcome : DAMAGED;
+  return outcome <= NOT_STARTED ? (Outcome)outcome : DAMAGED;
 }
 
 int child_convert(lua_State *L, Conversion *conversion, const void *library) {

@@ -2,6 +2,7 @@
 local check = require "qroof.check"
 local find_measure = require "qroof.cli.named_measure"
 local flags = require "qroof.cli.flags"
+local inputs = require "qroof.cli.inputs"
 local json = require "qroof.files.json"
 local options = require "qroof.measure.options"
 local q = require "qroof"
@@ -66,7 +67,7 @@ local function parser_for(measure)
   parser:usage "Usage: qroof eval MEASURE STATE_FILE [OPTION...]"
   parser:epilog "'qroof eval MEASURE --help' adds that measure's own options, such as --cut, --alpha or --base."
   parser:argument("measure", "A name from 'qroof measures', or a Lua file that returns a measure or a function.")
-  parser:argument("state", "A density matrix or a ket, as .npy, .npz, .mat or text; - for standard input.")
+  parser:argument("state", "A density matrix or a ket: NumPy, MATLAB, HDF5, Excel or text; - for standard input.")
   flags.declare(parser, measure)
   return parser
 end
@@ -100,23 +101,18 @@ local function check_target(path, state_path)
   end
 end
 
----@param arguments string[]
-return function(arguments)
-  local name = measure_argument(arguments)
-  local measure = name and find_measure(name)
-  local parsed = usage.parse(parser_for(measure), joined(arguments, measure))
-  measure = name == parsed.measure and measure or find_measure(parsed.measure)
-  local given, target = flags.read(parsed, measure), parsed["--save"]
-  local valid, problem = pcall(options.resolve, measure, given)
-  if not valid then
-    usage.refuse("%s", problem)
-  elseif target then
-    check_target(target, parsed.state)
+---@param result Result
+---@param as_json boolean|nil
+---@param item integer|nil its place in a stack
+---@param target string|nil
+local function report(result, as_json, item, target)
+  local fields = as_json and scalar_fields(result)
+  if fields then
+    fields.item = item
   end
-  local state = q.load(parsed.state == "-" and "/dev/stdin" or parsed.state, { variable = parsed["--variable"] })
-  local result = measure(state, given)
+  local text = fields and json.encode(fields) or (item and "item " .. item .. ": " or "") .. tostring(result)
   -- Neither a failure to save nor one to print costs the other.
-  local printed, reason = pcall(print, parsed["--json"] and json.encode(scalar_fields(result)) or result)
+  local printed, reason = pcall(print, text)
   if target then
     q.save(target, result)
   end
@@ -125,4 +121,26 @@ return function(arguments)
   end
   -- An interrupt that ended the search or the bound is raised by the next computation, even an empty one.
   require("qroof.native.system").shielded(os.clock)
+end
+
+---@param arguments string[]
+return function(arguments)
+  local name = measure_argument(arguments)
+  local measure = name and find_measure(name)
+  local parsed = usage.parse(parser_for(measure), joined(arguments, measure))
+  measure = name == parsed.measure and measure or find_measure(parsed.measure)
+  local given, target = flags.read(parsed, measure), parsed["--save"]
+  local loading, each = flags.read_loading(parsed, measure)
+  local valid, problem = pcall(options.resolve, measure, given)
+  if not valid then
+    usage.refuse("%s", problem)
+  elseif each and (target or loading.item) then
+    usage.refuse("--each measures a whole stack, so it goes with neither --save nor --item")
+  elseif target then
+    check_target(target, parsed.state)
+  end
+  local loaded = inputs.state(parsed.state, loading, given.dims, each)
+  for item, state in ipairs(each and loaded or { loaded }) do
+    report(measure(state, given), parsed["--json"], each and item, target)
+  end
 end

@@ -1,8 +1,8 @@
 -- The flags of `qroof eval`: every option of the search and of the measure, and how its text becomes a value.
 local check = require "qroof.check"
+local inputs = require "qroof.cli.inputs"
 local native = require "qroof.native.matrix"
 local options = require "qroof.measure.options"
-local q = require "qroof"
 local usage = require "qroof.cli.usage"
 
 local flags = {}
@@ -40,12 +40,13 @@ end
 
 --- For an option with no default to tell its type. A plain word is a file's name only if there is such a file.
 ---@param text string
+---@param name string of the option
 ---@return any
-local function anything(text)
+local function anything(text, name)
   local value = number(text) or number_list(text) or boolean(text)
   local file <close> = value == nil and io.open(text) or nil
   if value == nil then
-    return (file or text:find "[./]") and q.load(text) or text
+    return (file or text:find "[./]") and inputs.of_option(text, name) or text
   end
   return value
 end
@@ -55,7 +56,7 @@ local KINDS = {
   number = { argument = "NUMBER", wanted = "a number", read = number },
   table = { argument = "LIST", wanted = "numbers with commas between them, such as 2,3", read = number_list },
   string = { argument = "WORD", read = tostring },
-  file = { argument = "FILE", read = q.load },
+  file = { argument = "FILE", read = inputs.of_option },
   boolean = { argument = "true|false", wanted = "true or false", read = boolean },
   width = { argument = "[WIDTH]", wanted = "a width such as 1e-6", read = width },
   unknown = { argument = "FILE|VALUE", read = anything },
@@ -81,10 +82,12 @@ local SEARCH = {
 
 -- These belong to the command, and are no options of the call.
 local COMMAND = {
-  { "variable", "string", "The array to take from a file that holds several.", argument = "NAME" },
   { "save", "string", "Write the decomposition (.npy, .csv, .mat) or the whole result (.json).", argument = "FILE" },
   { "json", "switch", "Print the result's scalar fields and options as one JSON object." },
 }
+
+-- These say how the state is read. A measure's own option of the same name goes before them.
+local READING = { { "each", "switch", "Measure each state of a stack." }, table.unpack(inputs.FLAGS) }
 
 ---@param name string
 ---@return string
@@ -111,9 +114,10 @@ end
 ---@param measure Measure?
 ---@return table[] of_call
 ---@return table[] all
+---@return table<string, any> own options by name
 local function list(measure)
   local own, of_call = measure and options.own(measure) or {}, {}
-  own.help = nil
+  own.help, own.variable = nil, nil
   for _, flag in ipairs(COMMAND) do
     own[flag[1]] = nil
   end
@@ -123,7 +127,11 @@ local function list(measure)
   for _, flag in ipairs(SEARCH) do
     of_call[#of_call + 1] = not own[flag[1]] and flag or nil
   end
-  return of_call, table.move(COMMAND, 1, #COMMAND, #of_call + 1, { table.unpack(of_call) })
+  local all = table.move(COMMAND, 1, #COMMAND, #of_call + 1, { table.unpack(of_call) })
+  for _, flag in ipairs(READING) do
+    all[#all + 1] = not own[flag[1]] and flag or nil
+  end
+  return of_call, all, own
 end
 
 --- The kind of each flag, by its spelling.
@@ -131,7 +139,7 @@ end
 ---@return table<string, string>
 function flags.kinds(measure)
   local kinds = { ["--help"] = "switch" }
-  for _, flag in ipairs(select(2, list(measure))) do
+  for _, flag in ipairs((select(2, list(measure)))) do
     kinds[spelling(flag[1])] = flag[2]
   end
   return kinds
@@ -149,7 +157,7 @@ end
 ---@param parser table
 ---@param measure Measure?
 function flags.declare(parser, measure)
-  for _, flag in ipairs(select(2, list(measure))) do
+  for _, flag in ipairs((select(2, list(measure)))) do
     local name = spelling(flag[1])
     if flag[2] == "switch" then
       parser:flag(name, flag[3]):target(name)
@@ -166,7 +174,7 @@ end
 ---@return any
 function flags.read_own(measure, name, text)
   local kind = KINDS[own_flag(name, measure.defaults[name])[2]]
-  local value = kind.read(text)
+  local value = kind.read(text, name)
   if value == nil then
     usage.refuse("the option %s takes %s, but got '%s'", name, kind.wanted, text)
   end
@@ -181,13 +189,26 @@ function flags.read(parsed, measure)
   for _, flag in ipairs((list(measure))) do
     local name, kind, text = flag[1], KINDS[flag[2]], parsed[spelling(flag[1])]
     if text then
-      given[name] = text == true or kind.read(text)
+      given[name] = text == true or kind.read(text, name)
       if given[name] == nil then
         usage.refuse("%s takes %s, but got '%s'", spelling(name), kind.wanted, text)
       end
     end
   end
   return given
+end
+
+---@param parsed table
+---@param measure Measure
+---@return table options of q.load
+---@return boolean|nil each
+function flags.read_loading(parsed, measure)
+  local _, _, own = list(measure)
+  ---@type fun(name: string): any
+  local function given(name)
+    return not own[name] and parsed[spelling(name)] or nil
+  end
+  return inputs.options(given), given "each"
 end
 
 return flags

@@ -22,8 +22,8 @@ end
 ---@param path string
 ---@return boolean
 function usage.names_data(path)
-  local ending = path:lower():match "%.(%a+)$"
-  return ending ~= nil and (" npy npz mat csv tsv dat json "):find(" " .. ending .. " ") ~= nil
+  local ending = path:lower():match "%.(%w+)$"
+  return ending ~= nil and (" npy npz mat csv tsv dat json h5 hdf5 xlsx gz "):find(" " .. ending .. " ") ~= nil
 end
 
 ---@param name string

@@ -5,6 +5,7 @@ local files = require "qroof.files"
 local find_measure = require "qroof.cli.named_measure"
 local flags = require "qroof.cli.flags"
 local options = require "qroof.measure.options"
+local inputs = require "qroof.cli.inputs"
 local results = require "qroof.files.results"
 local usage = require "qroof.cli.usage"
 local verify = require "qroof.verify"
@@ -26,7 +27,9 @@ local function parser()
   command:option("--measure", "The Lua file of a measure that is not built in."):argname "FILE"
   command:option("--option", "An option of the measure that the result does not hold, such as cut=2 or "
     .. "hamiltonian=h.npy."):argname("NAME=VALUE"):count "*"
-  command:option("--variable", "The array to take from a file that holds several."):argname "NAME"
+  for _, flag in ipairs(inputs.FLAGS) do
+    command:option("--" .. flag[1], flag[3]):argname(flag.argument or flag[2] == "number" and "NUMBER" or "true|false")
+  end
   return command
 end
 
@@ -57,7 +60,7 @@ return function(arguments)
   if not results.is_result(result) then
     usage.refuse("%s is not a saved result; the order is: qroof verify RESULT.json STATE_FILE", parsed.result)
   end
-  local state = files.load(parsed.state == "-" and "/dev/stdin" or parsed.state, { variable = parsed.variable })
+  local state = inputs.state(parsed.state, inputs.options(function(key) return parsed[key] end))
   -- A capacity is the Holevo information of its own ensemble.
   local name = result.measure == "holevo_capacity" and "holevo_information" or result.measure
   local measure = parsed.measure and find_measure(parsed.measure) or rawget(built_in, name or "")

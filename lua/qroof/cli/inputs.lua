@@ -1,0 +1,77 @@
+-- The files that a command reads, and the flags that say how.
+local files = require "qroof.files"
+local loading = require "qroof.files.loading"
+local usage = require "qroof.cli.usage"
+
+local inputs = {}
+
+--- Each is {name, kind, description}, as in cli/flags.lua.
+inputs.FLAGS = {
+  { "variable", "string", "The array to take from a file that holds several.", argument = "NAME" },
+  { "item", "number", "The state to take from a stack, counted from 1." },
+  { "imaginary", "string", "A second file, with the state's imaginary part.", argument = "FILE" },
+  { "header", "boolean", "Whether the first row of numbers holds labels." },
+  { "index", "boolean", "Whether the first column of numbers holds labels." },
+  { "decimal", "string", "The decimal mark.", argument = ".|," },
+  { "layout", "string", "How the array holds the state, such as alternating, halves or blocks.", argument = "NAME" },
+}
+
+-- What the options of the built-in measures hold.
+local WANTED = { hamiltonian = "operator", channel = "channel" }
+local BOOLEANS = { ["true"] = true, ["false"] = false }
+
+--- The options of q.load, from their texts.
+---@param text_of fun(name: string): string|nil
+---@return table
+function inputs.options(text_of)
+  local options = {}
+  for _, flag in ipairs(inputs.FLAGS) do
+    local name, text = flag[1], text_of(flag[1])
+    options[name] = flag[2] == "number" and tonumber(text or "") or text
+    if flag[2] == "boolean" and BOOLEANS[text] ~= nil then
+      options[name] = BOOLEANS[text]
+    end
+  end
+  local is_valid, problem = pcall(loading.check_options, options)
+  return is_valid and options or usage.refuse("%s", problem)
+end
+
+--- The state of a command, or with `each` the list of them.
+---@param path string
+---@param options table
+---@param dims integer[]|nil
+---@param each boolean|nil
+---@return Matrix|Matrix[]
+function inputs.state(path, options, dims, each)
+  options.as, options.dims = each and "states" or "state", dims
+  return files.load(path == "-" and "/dev/stdin" or path, options)
+end
+
+--- The file of an option, whose name may be followed by options of its own: k.mat:variable=K:layout=pages.
+---@param text string
+---@param name string of the option
+---@return any
+function inputs.of_option(text, name)
+  local file <close> = io.open(text)
+  local path, given = not file and text:match "^(.-):%l+=" or text, {}
+  for key, value in text:sub(#path + 1):gmatch ":(%l+)=([^:]*)" do
+    given[key] = value
+  end
+  local options = inputs.options(function(key) return given[key] end)
+  for key in pairs(given) do
+    if options[key] == nil then
+      usage.refuse("unknown option '%s' of the file %s", key, path)
+    end
+  end
+  options.as = WANTED[name]
+  local is_loaded, value = pcall(files.load, path, options)
+  if not is_loaded then
+    -- The flags that a refusal names would go to the state's file.
+    error(type(value) == "string" and value:gsub("%(%-%-(%l+) ?([^)]*)%)", function(key, setting)
+      return ("(FILE:%s=%s)"):format(key, setting == "" and "..." or setting)
+    end) or value, 0)
+  end
+  return value
+end
+
+return inputs
