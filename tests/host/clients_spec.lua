@@ -6,7 +6,7 @@ local BUILD = Workspace.quote(Workspace.PROGRAM:match "^(.*)/")
 local ROOT = Workspace.quote(Workspace.ROOT)
 
 -- A sanitized library needs its runtime loaded before anything else. Python's own leaks are not ours to report.
-local PRELOAD = ("LD_PRELOAD=$(ldd %s/libqroof.so | awk '/libasan/ { print $3 }') ASAN_OPTIONS=detect_leaks=0 ")
+local PRELOAD = ("LD_PRELOAD=$(ldd %s/libqroof.so 2>&1 | awk '/libasan/ { print $3 }') ASAN_OPTIONS=detect_leaks=0 ")
   :format(BUILD)
 
 local function succeeds(command, script)
