@@ -72,7 +72,7 @@ static void add_node(Replay *replay, Arena *arena, const Tape *tape, const Slot 
     Step *step = &replay->steps[replay->step_count];
     *step = step_of(tape, slots, index);
     step->scratch = ARENA_ARRAY(arena, double, scratch_vectors(step) * replay->lanes);
-    replay->kink_scales[replay->step_count++] = node->kink_scale;
+    replay->nodes[replay->step_count++] = node;
   } else if (node->table.data) {
     for (int lane = 0; lane < replay->lanes; lane++)
       replay_set_lane(replay, &slots[index], lane, node->table.data);
@@ -85,7 +85,8 @@ Replay *replay_create(Arena *arena, const Tape *tape) {
     return NULL;
   replay->lanes = kernel_set_lanes(tape->kernels);
   replay->steps = ARENA_ARRAY(arena, Step, tape->count);
-  replay->kink_scales = ARENA_ARRAY(arena, double, tape->count);
+  replay->nodes = ARENA_ARRAY(arena, const Node *, tape->count);
+  replay->cusped = tape->cusped;
   const Slot *slots = allocate_slots(replay, arena, tape);
   if (!slots)
     return NULL;
@@ -99,11 +100,15 @@ Replay *replay_create(Arena *arena, const Tape *tape) {
   return arena->failed ? NULL : replay;
 }
 
+// A root expects an argument that vanishes as a square. One that has passed a kink vanishes only as the distance does.
 void replay_set_width(Replay *replay, double width) {
   bool smoothed = false;
   for (int i = 0; i < replay->step_count; i++) {
-    replay->steps[i].width = width * replay->kink_scales[i];
-    replay->steps[i].smoothed = smoothed |= replay->steps[i].width > 0;
+    const Node *node = replay->nodes[i];
+    Step *step = &replay->steps[i];
+    step->width = (node->follows_kink && node->operation->kink_degree == 2 ? sqrt(width) : width) * node->kink_scale;
+    step->smoothed = smoothed |= step->width > 0;
+    step->cusped = replay->cusped && step->width > 0;
   }
 }
 

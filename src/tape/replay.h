@@ -11,7 +11,8 @@ typedef struct {
   int input_count;
   Slot output;
   Step *steps;
-  double *kink_scales;
+  const Node **nodes; // behind the steps
+  bool cusped;
   int step_count;
   double *adjoints;
   size_t adjoint_bytes;

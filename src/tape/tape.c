@@ -106,6 +106,16 @@ Node tape_unary_node(const Tape *tape, const char *name, Operand operand, bool r
                 .real = real};
 }
 
+static void note_kink(Tape *tape, Node *node) {
+  for (int i = 0; i < node->operation->arity; i++) {
+    const Node *operand = &tape->nodes[node->operands[i].node];
+    node->follows_kink |= operand->follows_kink || operand->kink_scale > 0;
+  }
+  const bool small_power = node->operation->parameter == NUMBER_PARAMETER && node->number < 0.5;
+  tape->kinked |= node->kink_scale > 0;
+  tape->cusped |= node->kink_scale > 0 && node->operation->kink_degree == 2 && (node->follows_kink || small_power);
+}
+
 void tape_set_output(Tape *tape, int output) {
   tape->output = output;
   tape->nodes[tape->output].needed = true;
@@ -114,8 +124,10 @@ void tape_set_output(Tape *tape, int output) {
   for (const Node *node = tape->nodes + tape->count; node-- > tape->nodes;) {
     if (!node->needed || !node->operation)
       continue;
-    tape->kinked |= node->kink_scale > 0;
     for (int i = 0; i < node->operation->arity; i++)
       tape->nodes[node->operands[i].node].needed = true;
   }
+  for (Node *node = tape->nodes; node < tape->nodes + tape->count; node++)
+    if (node->needed && node->operation)
+      note_kink(tape, node);
 }

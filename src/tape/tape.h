@@ -17,7 +17,8 @@ struct Node {
   int rows, columns;
   bool real; // how it is stored
   Traits traits;
-  bool needed; // by the output; known once the tape is finished
+  bool needed;       // by the output; known once the tape is finished
+  bool follows_kink; // likewise: whether an operand has one, however far back
   double number;
   double kink_scale; // multiplies the replay's width; 0 without a kink
   double slack;      // as in Step
@@ -34,6 +35,7 @@ struct Tape {
   int last_constant;
   int output; // NO_NODE until the tape is finished
   bool kinked;
+  bool cusped;          // whether a kink is steeper than a modulus: a root of a kink, or a power below 1/2
   bool assumes_nothing; // a root or logarithm takes its complex branch unless its operand has IS_REAL
   double elements;      // of all nodes and tables, which bounds the memory of a replay
 };

@@ -1,7 +1,6 @@
 // Functions of each element of one operand.
 #include "matrix/scalar.h"
-#include "support/lane_math.h"
-#include "tape/operations/kernel.h"
+#include "tape/operations/smoothing.h"
 
 // Linear maps: a part or the conjugate.
 
@@ -79,9 +78,9 @@ static Complex abs_element(Complex z, Complex unused) {
 static void abs_forward(const Step *step) {
   const Slot a = step->a, slopes = slopes_of(step);
   for (int i = 0; i < a.size; i++) {
-    const Lane size = lane_sqrt(pair_abs2(value_at(a, i)) + step->width * step->width);
-    lanes(step->out.value)[i] = size;
-    set_value(slopes, i, pair_scale(value_at(a, i), 1.0 / (size + TINY)));
+    Lane slope;
+    lanes(step->out.value)[i] = smoothed_root(pair_abs2(value_at(a, i)), &slope, step->width, step->cusped);
+    set_value(slopes, i, pair_scale(value_at(a, i), 2.0 * slope));
   }
 }
 
@@ -130,14 +129,14 @@ static bool check_not_negative(const Call *call, const Matrix *result, Failure *
 // The step's own, copied so that the compiler keeps them in registers.
 typedef struct {
   double number, width, slack;
-  bool smoothed;
+  bool smoothed, cusped;
 } Parameters;
 
 // Applies a function of one real vector, which also gives its derivative.
 INLINE void real_forward(const Step *step, Lane (*function)(Lane x, Lane *slope, Parameters given)) {
   const Slot out = step->out, a = step->a;
   Lane *slopes = step->scratch;
-  const Parameters given = {step->number, step->width, step->slack, step->smoothed};
+  const Parameters given = {step->number, step->width, step->slack, step->smoothed, step->cusped};
   for (int i = 0; i < a.size; i++)
     lanes(out.value)[i] = function(lanes(a.value)[i], &slopes[i], given);
 }
@@ -154,10 +153,11 @@ INLINE void real_forward(const Step *step, Lane (*function)(Lane x, Lane *slope,
       analytic_forward(step, name##_derivative);             \
   }
 
-// Smoothed as √(x + width²), so that the root of a square is the smoothed absolute value.
 INLINE Lane sqrt_lanes(Lane x, Lane *slope, Parameters given) {
-  const Lane root = lane_sqrt(nonnegative(x, given.smoothed, given.slack) + given.width * given.width);
-  *slope = lane_where((root > 0.0) & (x >= -given.slack), 0.5 / (root + TINY));
+  const Lane base = nonnegative(x, given.smoothed, given.slack);
+  const Lane root = given.cusped ? smoothed_power(base, slope, 0.5, given.width, true)
+                                 : smoothed_root(base, slope, given.width, false);
+  *slope = lane_where(x >= -given.slack, *slope);
   return root;
 }
 
@@ -168,9 +168,9 @@ static Complex sqrt_derivative(Complex z, Complex value, double number) {
 REAL_OR_ANALYTIC(sqrt, scalar_sqrt(z))
 
 INLINE Lane power_lanes(Lane x, Lane *slope, Parameters given) {
-  const Lane base = nonnegative(x, given.smoothed, given.slack) + given.width * given.width;
-  const Lane value = lane_exp(given.number * lane_log(base));
-  *slope = lane_where((base > 0.0) & (x >= -given.slack), given.number * value / (base + TINY * TINY));
+  const Lane value =
+      smoothed_power(nonnegative(x, given.smoothed, given.slack), slope, given.number, given.width, given.cusped);
+  *slope = lane_where(x >= -given.slack, *slope);
   return value;
 }
 

@@ -1,6 +1,8 @@
 // The determinant and the inverse, by Gaussian elimination with a pivot chosen in each lane.
 #include "tape/operations/lane_matrix.h"
 
+#include <float.h>
+
 // Stands in for a pivot that is exactly zero. The product det A · A⁻¹ is then still the adjugate, which is the
 // derivative of the determinant at singular matrices too.
 #define LEAST_PIVOT 1e-60
@@ -62,26 +64,54 @@ static bool det_rule(Shape *result, const Call *call, Failure *failure) {
   return shape_square(result, call, failure) && shape_scalar(result, call, failure);
 }
 
+// A determinant has no correct digit once changes of a few units in the elements' last places could make it zero. It
+// then counts as zero, so that a root does not magnify its noise. The test is Σ |a_ij · (A⁻¹)_ji|² > 1 / RESOLUTION².
+static const double RESOLUTION = 8 * DBL_EPSILON;
+
 static bool det_plain(Matrix *result, const Call *call, Failure *failure) {
-  return determinant(result->data, call->operands[0]->data, call->operands[0]->shape.rows, failure);
+  const Complex *a = call->operands[0]->data;
+  const size_t n = (size_t)call->operands[0]->shape.rows;
+  if (!determinant(result->data, a, (int)n, failure))
+    return false;
+  if (result->data[0] == 0)
+    return true;
+  Arena arena = {0};
+  Complex *inverse = ARENA_ARRAY(&arena, Complex, n * n);
+  const bool inverted = inverse ? invert(inverse, a, (int)n, failure) : FAIL_MEMORY(failure);
+  double sensitivity = 0;
+  for (size_t i = 0; inverted && i < n * n; i++)
+    sensitivity += abs2(times(a[i], inverse[i % n * n + i / n]));
+  if (isfinite(sensitivity) && sensitivity * RESOLUTION * RESOLUTION > 1)
+    result->data[0] = 0;
+  arena_clear(&arena);
+  return inverted;
 }
 
 static bool det_is_real(const Call *call, const Matrix *result) {
   return matrix_is_hermitian(call->operands[0]) && matrix_is_real(result);
 }
 
-// Leaves the adjugate at the start of the scratch space.
-static void det_forward(const Step *step) {
-  const Pair *a = pairs(step->a.value);
-  Pair *adjugate = step->scratch, *out = pairs(step->out.value);
-  if (step->a.rows == 2) {
+// The determinant, with its adjugate at the start of the scratch space.
+static Pair expand(Pair *adjugate, const Pair *a, int n) {
+  if (n == 2) {
     memcpy(adjugate, (Pair[]){a[3], pair_negate(a[1]), pair_negate(a[2]), a[0]}, 4 * sizeof(Pair));
-    *out = pair_add_product(pair_times(a[0], a[3]), adjugate[1], a[2]);
-    return;
+    return pair_add_product(pair_times(a[0], a[3]), adjugate[1], a[2]);
   }
-  *out = invert_lanes(adjugate, adjugate + step->a.size, a, step->a.rows);
-  for (int i = 0; i < step->a.size; i++)
-    adjugate[i] = pair_times(adjugate[i], *out);
+  const Pair product = invert_lanes(adjugate, adjugate + n * n, a, n);
+  for (int i = 0; i < n * n; i++)
+    adjugate[i] = pair_times(adjugate[i], product);
+  return product;
+}
+
+static void det_forward(const Step *step) {
+  const int n = step->a.rows;
+  const Pair *a = pairs(step->a.value), *adjugate = step->scratch, product = expand(step->scratch, a, n);
+  Lane noise = {0};
+  for (int i = 0; i < n; i++)
+    for (int j = 0; j < n; j++)
+      noise += pair_abs2(a[i * n + j]) * pair_abs2(adjugate[j * n + i]);
+  const Mask unresolved = (pair_abs2(product) < RESOLUTION * RESOLUTION * noise) & (noise < INFINITY);
+  *pairs(step->out.value) = pair_select(unresolved, (Pair){0}, product);
 }
 
 static void det_pullback(const Step *step) {

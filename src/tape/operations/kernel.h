@@ -3,8 +3,8 @@
 #define QROOF_TAPE_OPERATIONS_KERNEL_H
 
 #include "support/lanes.h"
-#include "tape/enclosure/rules.h"
 #include "tape/call.h"
+#include "tape/enclosure/rules.h"
 #include "tape/patterns.h"
 #include "tape/rounding.h"
 #include "tape/simplify.h"

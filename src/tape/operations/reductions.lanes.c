@@ -1,6 +1,5 @@
 // Operations that reduce all the elements of a matrix to one number.
-#include "support/lane_math.h"
-#include "tape/operations/kernel.h"
+#include "tape/operations/smoothing.h"
 
 static bool sum_plain(Matrix *result, const Call *call, Failure *failure) {
   const Matrix *a = call->operands[0];
@@ -61,11 +60,11 @@ static bool norm_plain(Matrix *result, const Call *call, Failure *failure) {
 }
 
 static void norm_forward(const Step *step) {
-  *lanes(step->out.value) = lane_sqrt(sum_of_squares(step->a) + step->width * step->width);
+  *lanes(step->out.value) = smoothed_root(sum_of_squares(step->a), step->scratch, step->width, step->cusped);
 }
 
 static void norm_pullback(const Step *step) {
-  add_multiple_of_value(step->a, *lanes(step->out.adjoint) / (*lanes(step->out.value) + TINY));
+  add_multiple_of_value(step->a, 2.0 * *lanes(step->out.adjoint) * *lanes(step->scratch));
 }
 
 // Σ x^n for real x and whole n ≥ 2, without storing the powers. A constant n unrolls into plain multiplications.
@@ -162,8 +161,8 @@ static const Operation operations[] = {
      .scale = scale_of_product, .traits = traits_nonnegative_if_real, .forward = norm_squared_forward,
      .pullback = norm_squared_pullback, .enclose = enclose_norm_squared},
     {"norm", ":norm()", REDUCTION, .range = GIVES_REAL, .kink_degree = 1, .plain = norm_plain,
-     .traits = traits_nonnegative_if_real, .squared = "norm_squared", .forward = norm_forward,
-     .pullback = norm_pullback, .enclose = enclose_norm},
+     .traits = traits_nonnegative_if_real, .squared = "norm_squared", .scratch = scratch_pair_per_element,
+     .forward = norm_forward, .pullback = norm_pullback, .enclose = enclose_norm},
     {"power_sum", "a sum of powers", .arity = 1, .forward = power_sum_forward, .pullback = power_sum_pullback,
      .enclose = enclose_power_sum},
     {"max", ":max()", EXTREME, .plain = max_plain, .traits = traits_shared, .forward = max_forward,

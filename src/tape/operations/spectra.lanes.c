@@ -2,9 +2,9 @@
 // degeneracy: that of a spectrum is Q† diag(g) Q, whichever Q the solver happened to find.
 #include "matrix/spectra.h"
 #include "matrix/scalar.h"
-#include "support/lane_math.h"
 #include "tape/operations/jacobi.h"
 #include "tape/operations/lane_matrix.h"
+#include "tape/operations/smoothing.h"
 
 // The scratch space of a decomposition of n rows of a given length.
 typedef struct {
@@ -221,10 +221,8 @@ static void matrix_power_forward(const Step *step) {
   const int n = step->a.rows;
   const Space space = diagonalize(step, n);
   for (int i = 0; i < n; i++) {
-    const Lane base = nonnegative(space.values[i], step->smoothed, step->slack) + step->width * step->width;
-    space.values[i] = base;
-    space.shares[i] = lane_exp(step->number * lane_log(base));
-    space.places[i] = step->number * space.shares[i] / (base + TINY * TINY);
+    space.values[i] = nonnegative(space.values[i], step->smoothed, step->slack);
+    space.shares[i] = smoothed_power(space.values[i], &space.places[i], step->number, step->width, step->cusped);
   }
   memset(step->out.value, 0, (size_t)n * n * sizeof(Pair));
   add_rotated_back(pairs(step->out.value), n, 1, space, n, n, n);
