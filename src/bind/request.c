@@ -98,6 +98,9 @@ static void read_start(lua_State *L, Request *request, Arena *arena) {
       matrices_field(L, arena, "start_inner", (size_t)formula_inner_length(&request->roof.formula), &inner_count);
   luaL_argcheck(L, !start->inner || inner_count == start->count, 1, "the start's lists differ in length");
   request->options.start = start->kets ? start : NULL;
+  Decomposition *candidates = &request->candidates;
+  candidates->kets = matrices_field(L, arena, "candidates", (size_t)request->roof.state.levels, &candidates->count);
+  request->options.candidates = candidates->kets ? candidates : NULL;
 }
 
 void read_request(lua_State *L, Request *request, Arena *arena) {
@@ -114,6 +117,7 @@ void read_request(lua_State *L, Request *request, Arena *arena) {
   options->tolerance = number_field(L, "tolerance", 0);
   request->seconds = number_field(L, "time_limit", INFINITY);
   options->refine = boolean_field(L, "refine");
+  options->polish = boolean_field(L, "polish");
   lua_getfield(L, 1, "seed");
   options->seed = (uint64_t)lua_tointeger(L, -1);
   if (lua_getfield(L, 1, "trivialization") == LUA_TSTRING)

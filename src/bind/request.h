@@ -11,7 +11,7 @@ typedef struct {
   RoofOptions options;
   double seconds;
   Formula surrogate;
-  Decomposition start;
+  Decomposition start, candidates;
   Shape ket_shape;
 } Request;
 

@@ -28,7 +28,8 @@ typedef struct {
   size_t length;
   int capacity, count;
   int order[HISTORY_SLOTS + 1]; // slots, oldest first; the free ones follow
-  float *steps, *changes, *gradient, *direction;
+  // With a preconditioner P, `changes` holds P y and `steepest` is P g. Without, they are y and g.
+  float *steps, *changes, *gradient, *steepest, *newest_change, *direction;
   double scale;                 // of the first guess at the inverse Hessian
   double slope, length_squared; // of the direction
   SlotValues step_gradient, change_gradient, reciprocal_curvature, step_weights, change_weights;
@@ -37,9 +38,14 @@ typedef struct {
 } History;
 
 typedef struct {
+  double *point, *gradient;
+  double *steepest; // the preconditioned gradient, or NULL
+  double value;
+} Iterate;
+
+typedef struct {
   // Takes the new gradient, and the pair from the old point to the new one if it has positive curvature.
-  void (*record)(History *history, const double *old_point, const double *point, const double *old_gradient,
-                 const double *gradient);
+  void (*record)(History *history, const Iterate *old, const Iterate *current);
   // Finds the direction with its slope and length, and sets trial = point + direction.
   void (*aim)(History *history, double *trial, const double *point);
   // trial = point + step · direction

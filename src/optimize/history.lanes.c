@@ -9,7 +9,8 @@ typedef float Floats __attribute__((vector_size(4 * FLOAT_COUNT)));
 
 typedef struct {
   History *history;
-  const double *old_point, *point, *old_gradient, *gradient;
+  const Iterate *old, *current;
+  const double *point;
   double *trial;
 } Pass;
 
@@ -63,11 +64,17 @@ static void record_part(void *context, int part, int thread) {
   const Stretch stretch = stretch_of(history, part);
   const size_t at = stretch.start;
   const int newest = history->count;
-  Floats *change = in_slot(history->changes, history, newest, stretch), *gradient = (Floats *)(history->gradient + at);
-  narrow((float *)in_slot(history->steps, history, newest, stretch), pass->point + at, pass->old_point + at,
+  const Iterate *old = pass->old, *current = pass->current;
+  Floats *kept = in_slot(history->changes, history, newest, stretch), *gradient = (Floats *)(history->gradient + at);
+  Floats *change = current->steepest ? (Floats *)(history->newest_change + at) : kept;
+  narrow((float *)in_slot(history->steps, history, newest, stretch), current->point + at, old->point + at,
          stretch.length);
-  narrow((float *)change, pass->gradient + at, pass->old_gradient + at, stretch.length);
-  narrow((float *)gradient, pass->gradient + at, NULL, stretch.length);
+  narrow((float *)change, current->gradient + at, old->gradient + at, stretch.length);
+  narrow((float *)gradient, current->gradient + at, NULL, stretch.length);
+  if (current->steepest) {
+    narrow((float *)kept, current->steepest + at, old->steepest + at, stretch.length);
+    narrow(history->steepest + at, current->steepest + at, NULL, stretch.length);
+  }
   for (int age = 0; age <= newest; age += 2) {
     const int next = smaller(age + 1, newest);
     const Floats *s0 = in_slot(history->steps, history, age, stretch),
@@ -97,9 +104,8 @@ static void keep_newest(History *history) {
   history->order[history->count] = oldest;
 }
 
-static void record(History *history, const double *old_point, const double *point, const double *old_gradient,
-                   const double *gradient) {
-  Pass pass = {history, old_point, point, old_gradient, gradient, NULL};
+static void record(History *history, const Iterate *old, const Iterate *current) {
+  Pass pass = {history, old, current};
   pool_run(history->split.pool, history->split.parts, record_part, &pass);
   const int newest = history->order[history->count];
   for (int age = 0; age <= history->count; age++) {
@@ -184,12 +190,13 @@ static void aim_part(void *context, int part, int thread) {
         (float)history->step_weights.at[history->order[age]], (float)history->change_weights.at[history->order[age]]};
   Floats *direction = (Floats *)(history->direction + stretch.start), sums[4] = {0};
   const Floats *gradient = (const Floats *)(history->gradient + stretch.start);
+  const Floats *steepest = (const Floats *)(history->steepest + stretch.start);
   const size_t vectors = stretch.length / FLOAT_COUNT;
   size_t at = 0;
   for (; at + 4 <= vectors; at += 4)
-    combine(direction, gradient, (float)history->scale, pairs, history->count, at, 4);
+    combine(direction, steepest, (float)history->scale, pairs, history->count, at, 4);
   for (; at < vectors; at++)
-    combine(direction, gradient, (float)history->scale, pairs, history->count, at, 1);
+    combine(direction, steepest, (float)history->scale, pairs, history->count, at, 1);
   for (at = 0; at < vectors; at++) {
     sums[0] += direction[at] * gradient[at];
     sums[1] += direction[at] * direction[at];

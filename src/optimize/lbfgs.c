@@ -6,13 +6,8 @@
 
 #include <string.h>
 
-static const double SUFFICIENT_DECREASE = 1e-4, SUFFICIENT_FLATTENING = 0.9;
+static const double SUFFICIENT_DECREASE = 1e-4, SUFFICIENT_FLATTENING = 0.9, VALUE_NOISE = 1e-14;
 enum { MOST_TRIALS = 30 };
-
-typedef struct {
-  double *point, *gradient;
-  double value;
-} Iterate;
 
 typedef struct {
   const LbfgsProblem *problem;
@@ -20,6 +15,8 @@ typedef struct {
   const HistoryKernels *kernels;
   History history;
   Iterate current, trial;
+  int iterations;
+  double checkpoint, last_gain;
 } Descent;
 
 double lbfgs_bytes(double length, int memory) {
@@ -45,6 +42,13 @@ static bool allocate(Descent *descent, Arena *arena) {
   descent->current.gradient = ARENA_ARRAY(arena, double, length);
   descent->trial.point = ARENA_ARRAY(arena, double, length);
   descent->trial.gradient = ARENA_ARRAY(arena, double, length);
+  history->steepest = history->gradient;
+  if (descent->problem->precondition) {
+    history->steepest = ARENA_ARRAY(arena, float, length);
+    history->newest_change = ARENA_ARRAY(arena, float, length);
+    descent->current.steepest = ARENA_ARRAY(arena, double, length);
+    descent->trial.steepest = ARENA_ARRAY(arena, double, length);
+  }
   return !arena->failed;
 }
 
@@ -52,21 +56,37 @@ static void evaluate(const Descent *descent, Iterate *iterate) {
   iterate->value = descent->problem->evaluate(descent->problem->context, iterate->point, iterate->gradient);
 }
 
+static void remember(Descent *descent, const Iterate *old) {
+  const Iterate *at = &descent->current;
+  if (at->steepest)
+    descent->problem->precondition(descent->problem->preconditioner, at->steepest, at->gradient);
+  descent->kernels->record(&descent->history, old, at);
+}
+
+static double steepness(const Descent *descent) {
+  return sqrt(norm_squared((const Complex *)descent->current.gradient, descent->history.length / 2));
+}
+
 // Forgets every pair. The next direction is downhill, of the first step's length unless the gradient is already small.
 static void forget(Descent *descent) {
   History *history = &descent->history;
-  const Iterate *at = &descent->current;
   history->count = 0;
-  descent->kernels->record(history, at->point, at->point, at->gradient, at->gradient);
-  const double steepness = sqrt(norm_squared((const Complex *)at->gradient, history->length / 2));
-  history->scale = descent->settings->first_step / fmax(steepness, descent->settings->first_step);
+  remember(descent, &descent->current);
+  history->scale = descent->settings->first_step / fmax(steepness(descent), descent->settings->first_step);
 }
 
-static bool still_steep(const Descent *descent) {
+static double trial_slope(const Descent *descent) {
   double slope = 0;
   for (size_t i = 0; i < descent->history.length; i++)
     slope += descent->trial.gradient[i] * descent->history.direction[i];
-  return slope < SUFFICIENT_FLATTENING * descent->history.slope;
+  return slope;
+}
+
+// Slopes tell a change of value that is lost in the rounding of the values themselves.
+static double trial_rise(const Descent *descent, double step) {
+  const double rise = descent->trial.value - descent->current.value;
+  const bool hidden = descent->settings->flatness > 0 && fabs(rise) < VALUE_NOISE;
+  return hidden ? step * (descent->history.slope + trial_slope(descent)) / 2 : rise;
 }
 
 // The minimum of the parabola through the two values and the first slope, kept within sensible bounds.
@@ -85,9 +105,9 @@ static bool search_line(Descent *descent) {
     if (trials > 0 || step != 1)
       descent->kernels->move(history, descent->trial.point, descent->current.point, step);
     evaluate(descent, &descent->trial);
-    const double rise = descent->trial.value - descent->current.value;
+    const double rise = trial_rise(descent, step);
     if (rise <= SUFFICIENT_DECREASE * step * history->slope) {
-      if (!may_extend || 4 * step > longest || !still_steep(descent))
+      if (!may_extend || 4 * step > longest || trial_slope(descent) >= SUFFICIENT_FLATTENING * history->slope)
         return true;
       step *= 4;
       continue;
@@ -108,23 +128,40 @@ static bool take_step(Descent *descent) {
   const Iterate old = descent->current;
   descent->current = descent->trial;
   descent->trial = old;
-  descent->kernels->record(history, old.point, descent->current.point, old.gradient, descent->current.gradient);
+  remember(descent, &old);
   return true;
 }
 
 // The longer a descent has taken, the slower it converges, and the more is left behind a small gain.
-static int patience(const LbfgsSettings *settings, int iteration) {
-  return settings->patient ? 4 + iteration / 12 : 1;
+static bool has_converged(const Descent *descent, int idle) {
+  const LbfgsSettings *settings = descent->settings;
+  if (descent->current.value <= settings->target)
+    return true;
+  if (settings->flatness > 0)
+    return steepness(descent) <= settings->flatness;
+  return idle >= (settings->patient ? 4 + descent->iterations / 12 : 1);
+}
+
+// Compares the gains of the last two half horizons, and extrapolates two more.
+static bool is_slow(Descent *descent) {
+  const LbfgsSettings *settings = descent->settings;
+  if (!settings->horizon || descent->iterations % (settings->horizon / 2) != 0)
+    return false;
+  const double gain = descent->checkpoint - descent->current.value, ratio = gain / descent->last_gain;
+  descent->checkpoint = descent->current.value;
+  descent->last_gain = gain;
+  return descent->iterations >= settings->horizon && gain * ratio * ratio > 100 * settings->tolerance;
 }
 
 static LbfgsEnd iterate(Descent *descent) {
   const LbfgsProblem *problem = descent->problem;
   const LbfgsSettings *settings = descent->settings;
   double mark = descent->current.value;
-  for (int iteration = 0, idle = 0; idle < patience(settings, iteration) && descent->current.value > settings->target;
-       iteration++) {
-    if (iteration == settings->most_iterations)
+  for (int idle = 0; !has_converged(descent, idle); descent->iterations++) {
+    if (descent->iterations == settings->most_iterations)
       return LBFGS_OUT_OF_ITERATIONS;
+    if (is_slow(descent))
+      return LBFGS_SLOW;
     if (problem->proceed && !problem->proceed(problem->watcher, descent->current.value))
       return LBFGS_STOPPED;
     if (!take_step(descent)) {
@@ -150,6 +187,8 @@ LbfgsOutcome lbfgs_minimize(double *point, const LbfgsProblem *problem, const Lb
     end = isfinite(descent.current.value) ? iterate(&descent) : LBFGS_NOT_FINITE;
     memmove(point, descent.current.point, descent.history.length * sizeof *point);
   }
+  const LbfgsOutcome outcome = {end, descent.current.value, arena.failed ? NAN : steepness(&descent),
+                                descent.iterations};
   arena_clear(&arena);
-  return (LbfgsOutcome){end, descent.current.value};
+  return outcome;
 }

@@ -15,6 +15,9 @@ typedef struct {
   // Called before each iteration; false stops the descent. May be NULL.
   bool (*proceed)(void *watcher, double value);
   void *watcher;
+  // Multiplies a gradient by an estimate of the inverse Hessian. May be NULL.
+  void (*precondition)(void *preconditioner, double *step, const double *gradient);
+  void *preconditioner;
 } LbfgsProblem;
 
 typedef struct {
@@ -22,16 +25,27 @@ typedef struct {
   // The descent has converged when an iteration gains at most `tolerance` or, if `patient`, when a run of them does.
   double tolerance;
   bool patient;
-  double target; // a value at which to stop
+  // If set, the descent is given up as slow once it has taken so many iterations, and seems to need as many again.
+  int horizon;
+  double target;   // a value at which to stop
+  double flatness; // if set, gains do not end the descent, but a gradient this short does
   double first_step, longest_step;
   bool wolfe; // whether a step must also flatten the slope
 } LbfgsSettings;
 
-typedef enum { LBFGS_CONVERGED, LBFGS_OUT_OF_ITERATIONS, LBFGS_STOPPED, LBFGS_NOT_FINITE, LBFGS_NO_MEMORY } LbfgsEnd;
+typedef enum {
+  LBFGS_CONVERGED,
+  LBFGS_OUT_OF_ITERATIONS,
+  LBFGS_SLOW,
+  LBFGS_STOPPED,
+  LBFGS_NOT_FINITE,
+  LBFGS_NO_MEMORY
+} LbfgsEnd;
 
 typedef struct {
   LbfgsEnd end;
-  double value;
+  double value, steepness; // the latter is the gradient's length
+  int iterations;
 } LbfgsOutcome;
 
 // Leaves the best point found in `point`, which is aligned for vectors.

@@ -18,6 +18,9 @@ typedef struct {
   // Writes a start into one lane, or returns false if there are no more.
   bool (*start)(void *context, int lane, double *point);
   void (*finish)(void *context, int lane, const double *point, double value);
+  // Sees the lanes every so many steps, and whenever some have `ended`, and may end others. May be NULL.
+  void (*review)(void *context, bool *ended, const double *point, const double *values);
+  int review_interval;
 } Multistart;
 
 typedef struct {

@@ -108,12 +108,22 @@ static Lane aim(Lanes *lanes) {
   return dot * lanes->scale;
 }
 
+static Mask review(const Lanes *lanes, const Multistart *problem, Mask finished) {
+  bool ended[LANE_COUNT];
+  for (int lane = 0; lane < LANE_COUNT; lane++)
+    ended[lane] = finished[lane];
+  problem->review(problem->context, ended, (const double *)lanes->point, (const double *)&lanes->value);
+  for (int lane = 0; lane < LANE_COUNT; lane++)
+    finished[lane] = ended[lane] ? -1 : 0;
+  return finished & lanes->active;
+}
+
 // One small promise can be an accident of the scale, so it takes two in a row to finish a lane.
 static void run(const Multistart *problem, void *workspace) {
   Lanes lanes;
   lay_out(&lanes, problem->columns, workspace);
   restart(&lanes, problem, ~(Mask){0});
-  while (lane_any(lanes.active)) {
+  for (int step = 1; lane_any(lanes.active); step++) {
     Lane value;
     if (!problem->evaluate(problem->context, (double *)&value, (double *)lanes.trial, (double *)lanes.trial_gradient))
       return;
@@ -122,7 +132,9 @@ static void run(const Multistart *problem, void *workspace) {
     const Mask promising = aim(&lanes) > enough, hopeful = promising | lanes.promising | (lanes.age == 1.0);
     lanes.promising = promising;
     const Mask going = hopeful & (lanes.age < (double)problem->most_steps) & (lanes.radius > 1e-10);
-    const Mask finished = lanes.active & ~going;
+    Mask finished = lanes.active & ~going;
+    if (problem->review && (step % problem->review_interval == 0 || lane_any(finished)))
+      finished = review(&lanes, problem, finished);
     if (!lane_any(finished))
       continue;
     for (int lane = 0; lane < LANE_COUNT; lane++)

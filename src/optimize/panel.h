@@ -10,10 +10,8 @@ void panel_set_row(double *panel, int lanes, int columns, int row, const Complex
 void panel_get_row(Complex *elements, const double *panel, int lanes, int columns, int row);
 
 typedef struct {
-  // With <a_j|b_i> summed over `blocks` blocks that lie `stride` doubles apart, sets result[i][j] for j ≤ i < columns
-  // to <a_j|a_i> if b is NULL, and to <a_j|b_i> + <b_j|a_i> otherwise. The result's side is `columns` rounded up to
-  // even.
-  void (*gram)(Complex *result, const double *a, const double *b, int columns, int blocks, int stride);
+  // Sets result[i][j] to <a_j|b_i> for j ≤ i < columns. The result's side is `columns` rounded up to even.
+  void (*gram)(Complex *result, const double *a, const double *b, int columns, int blocks, int block_length);
   // In one block, column i becomes (column i + Σ_{j<i} factor[i][j] new column j) · factor[i][i].
   void (*substitute)(double *block, const Complex *factor, int columns, int side);
   // In one block, column i of `out` gains Σ_j matrix[i][j] column j of `in`.

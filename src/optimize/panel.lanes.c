@@ -12,30 +12,21 @@ INLINE void add_tile_overlaps(Pair sums[4], const Pair *left, int j, int next_j,
 }
 
 // Works in 2x2 tiles. An odd last column is repeated into the result's spare row and column.
-INLINE void gram_of(Complex *result, const Pair *a, const Pair *b, int columns, int blocks, size_t stride, bool mixed) {
+static void gram(Complex *result, const double *a, const double *b, int columns, int blocks, int block_length) {
+  const size_t stride = (size_t)block_length / LANE_COUNT / 2;
   const size_t side = (size_t)round_up(columns, 2);
   for (int i = 0; i < columns; i += 2)
     for (int j = 0; j <= i; j += 2) {
       const int next_i = smaller(i + 1, columns - 1), next_j = smaller(j + 1, columns - 1);
       Pair sums[4] = {0};
-      for (size_t at = 0; at < blocks * stride; at += stride) {
-        add_tile_overlaps(sums, a + at, j, next_j, b + at, i, next_i);
-        if (mixed)
-          add_tile_overlaps(sums, b + at, j, next_j, a + at, i, next_i);
-      }
+      for (size_t at = 0; at < blocks * stride; at += stride)
+        add_tile_overlaps(sums, (const Pair *)a + at, j, next_j, (const Pair *)b + at, i, next_i);
       double totals[8];
       lane_sum_eight(totals, (Lane[]){sums[0].re, sums[0].im, sums[1].re, sums[1].im, sums[2].re, sums[2].im,
                                       sums[3].re, sums[3].im});
       memcpy(result + i * side + j, totals, 2 * sizeof(Complex));
       memcpy(result + (i + 1) * side + j, totals + 4, 2 * sizeof(Complex));
     }
-}
-
-static void gram(Complex *result, const double *a, const double *b, int columns, int blocks, int stride) {
-  if (b)
-    gram_of(result, (const Pair *)a, (const Pair *)b, columns, blocks, (size_t)stride / LANE_COUNT / 2, true);
-  else
-    gram_of(result, (const Pair *)a, (const Pair *)a, columns, blocks, (size_t)stride / LANE_COUNT / 2, false);
 }
 
 static void substitute(double *block, const Complex *factor, int columns, int side) {

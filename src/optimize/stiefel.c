@@ -19,12 +19,9 @@ bool stiefel_init(Stiefel *stiefel, Arena *arena) {
   stiefel->partial_values = ARENA_ARRAY(arena, double, (size_t)stiefel->split.parts *CACHE_LINE_DOUBLES);
   stiefel->roots = ARENA_ARRAY(arena, double, rank);
   stiefel->reciprocals = ARENA_ARRAY(arena, double, 2 * rank);
-  stiefel->sylvester = ARENA_ARRAY(arena, double, rank *rank);
   for (size_t i = 0; i < rank && !arena->failed; i++) {
     stiefel->roots[i] = sqrt(stiefel->metric[i]);
     stiefel->reciprocals[i] = 1 / stiefel->roots[i];
-    for (size_t j = 0; j <= i; j++)
-      stiefel->sylvester[i * rank + j] = -1 / (stiefel->metric[i] + stiefel->metric[j]);
   }
   return !arena->failed;
 }
@@ -37,8 +34,8 @@ static double *block_of(const Stiefel *stiefel, double *panel, int block) {
 static void gram_of_part(const Stiefel *stiefel, Complex *total, int part, double *other) {
   const int start = split_start(&stiefel->split, part), end = split_start(&stiefel->split, part + 1);
   Complex *result = part ? stiefel->partial_grams + (size_t)(part - 1) * stiefel->side * stiefel->side : total;
-  stiefel->panel->gram(result, block_of(stiefel, stiefel->point, start), other ? block_of(stiefel, other, start) : NULL,
-                       stiefel->rank, end - start, stiefel->split.block_length);
+  stiefel->panel->gram(result, block_of(stiefel, stiefel->point, start), block_of(stiefel, other, start), stiefel->rank,
+                       end - start, stiefel->split.block_length);
 }
 
 static void add_partial_grams(const Stiefel *stiefel, Complex *restrict total) {
@@ -53,7 +50,7 @@ static void add_partial_grams(const Stiefel *stiefel, Complex *restrict total) {
 
 static void measure_part(void *context, int part, int thread) {
   const Stiefel *stiefel = context;
-  gram_of_part(stiefel, stiefel->factor, part, NULL);
+  gram_of_part(stiefel, stiefel->factor, part, stiefel->point);
 }
 
 // After a short step the columns are so nearly orthogonal that the square of the defect is below rounding.
@@ -126,14 +123,16 @@ static void evaluate_part(void *context, int part, int thread) {
   gram_of_part(stiefel, stiefel->multiplier, part, stiefel->gradient);
 }
 
-// G - Y S is tangent when M S + S M = Y†G + G†Y, a Sylvester equation that the diagonal metric M solves at sight.
+// The way back takes from column i what it shares with each earlier column j. The multiplier is the price of that, so
+// the gradient is exact along any step, and a step need not be tangent.
 static void solve_multiplier(const Stiefel *stiefel) {
   const size_t rank = (size_t)stiefel->rank, side = (size_t)stiefel->side;
   Complex *multiplier = stiefel->multiplier;
   add_partial_grams(stiefel, multiplier);
   for (size_t i = 0; i < rank; i++)
     for (size_t j = 0; j <= i; j++) {
-      const Complex element = multiplier[i * side + j] * stiefel->sylvester[i * rank + j];
+      const Complex overlap = j < i ? multiplier[i * side + j] : creal(multiplier[i * side + j]);
+      const Complex element = overlap * -(stiefel->reciprocals[j] * stiefel->reciprocals[j]);
       multiplier[i * side + j] = element;
       multiplier[j * side + i] = conj(element);
     }

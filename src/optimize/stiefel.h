@@ -19,6 +19,7 @@ typedef struct {
   Split split;
   int rank;
   const double *metric; // largest first
+  const int *groups;    // the sizes of the unconstrained groups, whose lengths and phases do not matter
   BlockFunction *function;
   void *context;
 
@@ -29,7 +30,7 @@ typedef struct {
 
   const PanelKernels *panel;
   Complex *factor, *partial_grams;
-  double *roots, *reciprocals, *sylvester, *partial_values;
+  double *roots, *reciprocals, *partial_values;
   double *point, *gradient;
 } Stiefel;
 

@@ -35,7 +35,7 @@ static void witness_of_multiplier(Complex *witness, const Complex *multiplier, d
 // A known limit is itself a witness, limit · I. It is used wherever it gives the smaller gap.
 static void export_witness(RoofResult *result, const Answer *answer, const Objective *objective) {
   const size_t rank = (size_t)objective->rank;
-  const double value = answer->solution.value, gap = answer->witness.gap;
+  const double value = answer->solution.value, gap = witness_gap(&answer->witness, value);
   const double above_floor = fmax(0, value - objective_floor(objective));
   const Complex *multiplier = isfinite(gap) ? answer->witness.multiplier : answer->solution.multiplier;
   result->gap = fmin(above_floor, gap) * fabs(objective->unit);

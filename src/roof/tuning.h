@@ -26,10 +26,42 @@
 // Pairs that L-BFGS remembers. More save evaluations but cost as much as they save, except at stiff smoothed kinks.
 #define MEMORY 11
 #define SMOOTHED_MEMORY 31
+// The length of a descent's first step, where rows have squares that sum to one.
+#define FIRST_STEP 0.3
 // Threads meet five times in an iteration and pass small matrices, which costs as much as this many multiply-adds.
 #define SHARED_WORK 1e6
 // An iteration of this many multiply-adds makes a restart outlast the starting of a thread.
 #define LENGTHY_WORK 5e4
+
+// Newton's steps
+
+// Plain iterations before a descent can count as slow, for a factorisation that costs as many as `cost`. They are fewer
+// if the last descent was slow.
+#define PLAIN_HORIZON(cost, was_slow) (20 + ((was_slow) ? 0.2 : 0.6) * (cost))
+// The iterations that one factorisation preconditions, unless they are about to converge. Each costs several plain
+// ones.
+#define NEWTON_HORIZON(cost) (8 + 0.15 * (cost))
+#define NEWTON_ITERATION_COST 3
+// The Schur complement grows as rank⁴. This admits ranks up to about 55, beyond which a step is seldom worth its cost.
+#define MOST_NEWTON_BYTES 1.2e8
+// Hessians are differences of gradients, so they are good to about the step, and no flatter direction is believed.
+#define DIFFERENCE_STEP 1e-7
+#define LEAST_DAMPING 1e-7
+// A step must stay well inside a smoothed kink, and above rounding, so the narrowest kinks are left to L-BFGS.
+#define DIFFERENCE_STEP_PER_WIDTH 1e-5
+#define LEAST_NEWTON_WIDTH 5e-7
+
+// Polishing
+
+// It ends at this residual, or after so many factorisations with so many iterations each. Its witness is then scanned
+// for dips of this depth.
+#define POLISHED_RESIDUAL 1e-13
+#define POLISHING_CYCLES 2
+#define POLISHING_ITERATIONS 20
+#define POLISHED_DIP 1e-10
+// It may add this much to the cost of a search. Up to this rank it adds microseconds.
+#define POLISHING_SHARE 0.33
+#define ALWAYS_POLISHED_RANK 4
 
 // The scan
 
@@ -38,41 +70,73 @@
 #define STARTS_PER_OTHER_MINIMUM 24
 #define STARTS_AFTER_A_FIND 2
 #define LEAST_STARTS 32
+// It is believed sooner once random starts have found every term this often, or have ended at terms so often in all.
+#define HITS_PER_TERM 2
+#define MOST_HITS(terms) (24 * (terms) + 500)
 // Starts stall at many heights along a flat valley. Those that differ by less than this count as one minimum.
 #define HEIGHT_RESOLUTION 1e-5
 #define RELATIVE_RESOLUTION 1e-3
-// A scan hands back as many states as the rank, and these few more. Two that overlap by the second count as one.
+// Along a smoothed kink they stall at all heights, so there the other minima earn no more starts than this.
+#define MOST_SMOOTHED_STARTS(terms) (6 * (terms) + 100)
+// A scan hands back as many states as the rank, and these few more.
 #define SPARE_VIOLATORS 4
+// Two rows with this squared overlap count as one minimum.
 #define TWIN_LIKENESS 0.99
 // A start is followed for at most so many steps, or until its height is known to this fraction.
 #define MOST_SCAN_STEPS 200
-#define RELATIVE_PRECISION 1e-5
-// The starts that are near a term, which may be about to split in two, or may have poor inner vectors.
-#define NEARBY_FRACTION 0.2
+#define RELATIVE_PRECISION 1e-4
+// Holding a start against every term costs about one step, so it is done every few, as is asking the budget.
+#define STEPS_BETWEEN_LOOKS 8
+// One start in so many is near a term, which may be about to split in two, or may have poor inner vectors.
+#define STARTS_PER_NEARBY_START 5
 // Lanes idle at the end of a batch, which favours long ones. A tape with more elements has shorter ones, for threads.
 #define COSTLY_ELEMENTS 2000
 
 // Rounds of descent and scan
 
 #define MOST_ROUNDS 200
+// The iterations after which a descent of a smooth formula is interrupted by a scan.
+#define SMOOTH_ITERATIONS 2000
+// From this rank on, the first descents end after so many iterations, and heights are found to this part of their
+// error.
+#define ROUGH_RANK 14
+#define ROUGH_HORIZON 200
+#define ROUGH_PRECISION 1e-3
+// A round that gains shows that there are local minima, so the next scan has more starts.
+#define EFFORT_AFTER_A_GAIN 2
+// So it has below this eigenvalue: light eigenvectors make room for terms far from all the others, with small basins.
+#define NEARLY_SINGULAR 1e-4
+#define NEARLY_SINGULAR_EFFORT 4
 // Between rounds, terms this alike are merged and terms this light are dropped. A newcomer gets the third as its share.
 #define TWIN_DISTANCE 1e-5
 #define LEAST_SHARE 1e-7
 #define NEW_SHARE 0.01
+// In units of the least dip that matters: a round that gains less is idle, and a dip beyond the second is deep.
+#define LEAST_GAIN 1e-4
+#define DEEP_DIP 100
 // A search that cannot use a dip this deep has not converged.
 #define STALLING_DIP 1e-2
 
 // Smoothing
 
-// Widths are 10^-decade. Scans find far-off minima down to the refining decade, and can still judge the gap down to the
-// scanning one.
+// Widths are 10^-decade. Scans find far-off minima down to the refining decade. Later stages pull terms onto their
+// kinks.
 #define FIRST_DECADE 1
 #define LAST_REFINING_DECADE 4
-#define LAST_SCANNING_DECADE 6
 #define LAST_DECADE 9
 // A small power is far from its smoothed form even then, so widths go on falling, as far as rounding, until it is near.
 #define UTMOST_DECADE 18
 #define NEGLIGIBLE_BIAS 1e-8
+// A width suits the kinks if a tenth of it leaves at most this part of the bias.
+#define FALLING_BIAS 0.2
+// A stage's tolerance and the least dip that it acts on. Stiff kinks leave a witness less sure, by the last factor.
+#define TOLERANCE_PER_WIDTH 1e-8
+#define DIP_PER_WIDTH 0.1
+#define LEAST_SMOOTHED_DIPS 7
+// The value's error goes as the square of the last width at which the descent converged, so early stages get more.
+#define SMOOTHED_ITERATIONS(decade) ((decade) < 6 ? 3000 : 1000)
+// Wells that the first width hides appear in the next few, which scan hardest.
+#define SMOOTHED_EFFORT(decade) ((decade) == FIRST_DECADE ? 0.5 : 3)
 
 // The gap
 

@@ -86,6 +86,9 @@ static void push_result(lua_State *L, Arena *arena, const RoofResult *result, co
     set_inner(L, &result->decomposition, formula);
   if (formula->constant_count)
     set_constants(L, &result->decomposition);
+  const Shape support = shape_of(request->roof.state.count, request->roof.state.count);
+  push_elements(L, &support, result->witness);
+  lua_setfield(L, -2, "support_witness");
   if (request->roof.state.levels <= MOST_WITNESS_LEVELS)
     set_witness(L, arena, result->witness, request);
 }

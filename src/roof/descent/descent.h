@@ -1,4 +1,5 @@
-// The descent: from an ensemble to a better one, with its value and its multiplier.
+// The descent: from an ensemble to a better one, with its value and its multiplier. It is L-BFGS, which takes Newton's
+// step as its preconditioner once it has proved slow.
 #ifndef QROOF_ROOF_DESCENT_DESCENT_H
 #define QROOF_ROOF_DESCENT_DESCENT_H
 
@@ -8,17 +9,15 @@
 typedef struct {
   double tolerance; // it has settled when the gains fall to a tenth of this
   int iterations;   // or is given up after so many
+  bool rough;       // or, if this is set, as soon as it proves slow
 } DescentGoal;
 
-// Moves the ensemble onto the manifold, and sets its value and multiplier.
+// Moves the ensemble onto the manifold, and sets its value and, unless that is NULL, its multiplier.
 bool solution_evaluate(Solution *solution, const Objective *objective, Run *run);
-// The same, after a descent. `settled` is false if the iterations ran out.
+// The same, after a descent. `settled` is false if that was given up.
 bool descend(Solution *solution, bool *settled, const Objective *objective, DescentGoal goal, Run *run);
-
-// Roughly the multiply-adds in one iteration.
-double descent_work(const Roof *roof, int terms);
-// Into how many parts threads may divide a descent with so many terms.
-int descent_parts(const Roof *roof, int terms);
-double descent_bytes(const Roof *roof, int terms);
+// Takes a settled solution on until its gradient is rounding, which sharpens its multiplier. Its newton_cost must be
+// finite.
+bool polish(Solution *solution, const Objective *objective, Run *run);
 
 #endif

@@ -9,14 +9,26 @@ double least_dip(double tolerance) {
   return 1.5 * sqrt(fmax(tolerance, 1e-14));
 }
 
-ScanGoal scan_goal(const Objective *objective, double tolerance, double threshold, double effort, bool collecting) {
-  return (ScanGoal){threshold, fmax(HEIGHT_RESOLUTION, 50 * least_dip(tolerance)) + 10 * objective->width, effort,
-                    collecting};
+ScanGoal scan_goal(const Objective *objective, double tolerance, double threshold, double effort) {
+  return (ScanGoal){
+      threshold, threshold / 10,
+      fmax(HEIGHT_RESOLUTION, 50 * least_dip(tolerance)) + (objective->width > 0 ? DEEP_DIP * threshold : 0), effort};
 }
 
-void keep_witness(Witness *witness, const Objective *objective, const Solution *solution, double gap) {
-  witness->gap = gap;
+void keep_witness(Witness *witness, const Objective *objective, const Solution *solution, double depth) {
+  witness->value = solution->value;
+  witness->depth = depth;
   memcpy(witness->multiplier, solution->multiplier, objective_multiplier_size(objective) * sizeof(Complex));
+}
+
+// Infinite if the budget ends the scan.
+static bool find_depth(double *depth, const Objective *objective, const Solution *solution, double tolerance,
+                       Run *run) {
+  Findings found = {0};
+  const bool fine = scan(&found, objective, solution, scan_goal(objective, tolerance, least_dip(tolerance), 1), run);
+  ensemble_clear(&found.minima);
+  *depth = run_is_stopped(run) ? INFINITY : found.depth;
+  return fine;
 }
 
 // W becomes W - damping · ρ⁻¹, which lowers tr Wρ by damping · rank.
@@ -28,30 +40,28 @@ static void damp(Complex *multiplier, const Objective *objective, double damping
 // Along an eigenvector of weight λ the multiplier is known only to (gradient / √λ), so for a nearly singular state
 // there are deep dips that could never carry weight. Any W gives a valid gap, and a damped one is free of them. What
 // remains falls as 1 / damping, which tells the best damping for a second try.
-bool damp_witness(Witness *witness, const Objective *objective, Solution *solution, double tolerance, double bias,
-                  Run *run) {
+bool damp_witness(Witness *witness, const Objective *objective, Solution *solution, double tolerance, Run *run) {
   const int rank = objective->rank;
-  Findings found = {0};
-  double applied = 0, damping = FIRST_DAMPING;
+  double applied = 0, damping = FIRST_DAMPING, depth;
   for (int tries = 0; tries < 2 && objective->roof->state.values[rank - 1] < LIGHT_EIGENVALUE; tries++) {
-    if (run_is_stopped(run) || witness->gap - bias < fmax(LARGE_GAP, 3 * damping * rank))
+    if (run_is_stopped(run) || witness->depth < fmax(LARGE_GAP, 3 * damping * rank))
       break;
     damp(solution->multiplier, objective, damping - applied);
-    if (!scan(&found, objective, solution, scan_goal(objective, tolerance, least_dip(tolerance), 1, false), run))
+    if (!find_depth(&depth, objective, solution, tolerance, run))
       return false;
-    if (!run_is_stopped(run) && bias + found.depth + damping * rank < witness->gap)
-      keep_witness(witness, objective, solution, bias + found.depth + damping * rank);
+    if (depth + damping * rank < witness->depth)
+      keep_witness(witness, objective, solution, depth + damping * rank);
     applied = damping;
-    damping = fmax(damping, sqrt(damping * found.depth / rank));
+    damping = fmax(damping, sqrt(damping * depth / rank));
   }
   damp(solution->multiplier, objective, -applied);
   return true;
 }
 
 bool estimate_gap(Witness *witness, const Objective *objective, Solution *solution, double tolerance, Run *run) {
-  Findings found = {0};
-  if (!scan(&found, objective, solution, scan_goal(objective, tolerance, least_dip(tolerance), 1, false), run))
+  double depth;
+  if (!find_depth(&depth, objective, solution, tolerance, run))
     return false;
-  keep_witness(witness, objective, solution, run_is_stopped(run) ? INFINITY : found.depth);
-  return damp_witness(witness, objective, solution, tolerance, 0, run);
+  keep_witness(witness, objective, solution, depth);
+  return damp_witness(witness, objective, solution, tolerance, run);
 }

@@ -8,13 +8,12 @@
 
 // The least dip below the witness that is more than an unfinished descent.
 double least_dip(double tolerance);
-ScanGoal scan_goal(const Objective *objective, double tolerance, double threshold, double effort, bool collecting);
+ScanGoal scan_goal(const Objective *objective, double tolerance, double threshold, double effort);
 
 // Makes the solution's multiplier the witness.
-void keep_witness(Witness *witness, const Objective *objective, const Solution *solution, double gap);
-// Tries for a smaller gap on a nearly singular state. `bias` is the part of the gap that smoothing causes.
-bool damp_witness(Witness *witness, const Objective *objective, Solution *solution, double tolerance, double bias,
-                  Run *run);
+void keep_witness(Witness *witness, const Objective *objective, const Solution *solution, double depth);
+// Tries for a smaller gap on a nearly singular state.
+bool damp_witness(Witness *witness, const Objective *objective, Solution *solution, double tolerance, Run *run);
 // Finds the gap of a solution that has not been scanned.
 bool estimate_gap(Witness *witness, const Objective *objective, Solution *solution, double tolerance, Run *run);
 

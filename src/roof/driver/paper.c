@@ -1,5 +1,5 @@
 // The published method: every restart is one descent, and one scan of the best gives the gap.
-#include "roof/descent/descent.h"
+#include "roof/descent/cost.h"
 #include "roof/descent/published.h"
 #include "roof/driver/conclude.h"
 #include "roof/driver/gap.h"

@@ -1,6 +1,6 @@
 #include "roof/driver/restarts.h"
 
-#include "roof/descent/descent.h"
+#include "roof/descent/cost.h"
 #include "roof/tuning.h"
 
 enum { MOST_AT_ONCE = 64 };
@@ -50,7 +50,7 @@ static bool allocate(Restart *restart, const Roof *roof, int threads) {
     return false;
   const size_t size = objective_multiplier_size(&restart->objective);
   restart->answer = (Answer){{.value = INFINITY, .multiplier = ARENA_ARRAY(&restart->arena, Complex, size)},
-                             {ARENA_ARRAY(&restart->arena, Complex, size), INFINITY}};
+                             {ARENA_ARRAY(&restart->arena, Complex, size), .depth = INFINITY}};
   return !restart->arena.failed;
 }
 

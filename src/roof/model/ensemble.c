@@ -32,13 +32,20 @@ Complex *ensemble_add(Ensemble *ensemble, int columns, int constant) {
   return memset(ensemble_row(ensemble, ensemble->count++), 0, (size_t)columns * sizeof(Complex));
 }
 
-bool ensemble_copy(Ensemble *copy, const Ensemble *ensemble) {
-  if (!reserve(copy, ensemble->count, ensemble->columns))
+bool ensemble_append(Ensemble *ensemble, const Ensemble *more) {
+  if (more->count == 0)
+    return true;
+  if (!reserve(ensemble, ensemble->count + more->count, more->columns))
     return false;
-  copy->count = ensemble->count;
-  memcpy(copy->rows, ensemble->rows, (size_t)copy->count * copy->columns * sizeof(Complex));
-  memcpy(copy->constants, ensemble->constants, (size_t)copy->count * sizeof(int));
+  memcpy(ensemble_row(ensemble, ensemble->count), more->rows, (size_t)more->count * more->columns * sizeof(Complex));
+  memcpy(ensemble->constants + ensemble->count, more->constants, (size_t)more->count * sizeof(int));
+  ensemble->count += more->count;
   return true;
+}
+
+bool ensemble_copy(Ensemble *copy, const Ensemble *ensemble) {
+  copy->count = 0;
+  return ensemble_append(copy, ensemble);
 }
 
 static void normalize_inner(Complex *inner, const Objective *objective) {
@@ -73,6 +80,22 @@ double row_share(const Complex *row, const Objective *objective) {
 
 double row_likeness(const Complex *a, const Complex *b, const Objective *objective) {
   return abs2(overlap(a, b, objective)) / (row_share(a, objective) * row_share(b, objective));
+}
+
+// The other rows shrink along the newcomer, by the factor √(1 - share).
+bool ensemble_insert(Ensemble *ensemble, const Complex *row, int constant, double share, const Objective *objective) {
+  const double given = row_share(row, objective), loss = (1 - sqrt(1 - share)) / given;
+  for (int i = 0; i < ensemble->count; i++) {
+    Complex *other = ensemble_row(ensemble, i);
+    const Complex along = loss * overlap(row, other, objective);
+    for (int j = 0; j < objective->rank; j++)
+      other[j] -= times(along, row[j]);
+  }
+  Complex *added = ensemble_add(ensemble, objective->columns, constant);
+  if (added)
+    scale_vector(memcpy(added, row, (size_t)objective->columns * sizeof *row), (size_t)objective->rank,
+                 sqrt(share / given));
+  return added;
 }
 
 typedef struct {
@@ -166,6 +189,21 @@ bool ensemble_import(Ensemble *ensemble, const Decomposition *start, const Objec
   }
   free(isometry);
   return made;
+}
+
+bool ensemble_import_kets(Ensemble *ensemble, const Decomposition *kets, const Objective *objective, Random *random) {
+  for (int i = 0; i < kets->count; i++) {
+    Complex *row = ensemble_add(ensemble, objective->columns, 0);
+    if (!row)
+      return false;
+    random_row(row, objective, 1, random);
+    multiply(row, objective->from_ket, AS_IS, kets->kets + (size_t)i * objective->levels, AS_IS, objective->rank,
+             objective->levels, 1);
+    for (int j = 0; j < objective->rank; j++)
+      row[j] /= objective->stretch[j];
+    ensemble->count -= !(row_share(row, objective) > 1e-20);
+  }
+  return true;
 }
 
 bool ensemble_export(Decomposition *decomposition, Arena *arena, const Ensemble *ensemble, const Objective *objective) {

@@ -21,6 +21,11 @@ void ensemble_clear(Ensemble *ensemble);
 Complex *ensemble_add(Ensemble *ensemble, int columns, int constant);
 bool ensemble_copy(Ensemble *copy, const Ensemble *ensemble);
 
+// Adds the rows of another.
+bool ensemble_append(Ensemble *ensemble, const Ensemble *more);
+// Adds a row with the given share, and makes room for it, so that Y†Y stays as it was and the newcomer need not move.
+bool ensemble_insert(Ensemble *ensemble, const Complex *row, int constant, double share, const Objective *objective);
+
 // A random row whose X = Y / √metric has about the given squared length, with random unit inner vectors.
 void random_row(Complex *row, const Objective *objective, double share, Random *random);
 // The squared length of the row in X. These sum to the rank, and a row with a small one matters to no eigenvector.
@@ -34,6 +39,8 @@ bool ensemble_prune(Ensemble *ensemble, const Objective *objective, double disti
 
 // The rows nearest to a decomposition of this or a nearby state.
 bool ensemble_import(Ensemble *ensemble, const Decomposition *start, const Objective *objective, Random *random);
+// One row for each ket, as it lies in the support.
+bool ensemble_import_kets(Ensemble *ensemble, const Decomposition *kets, const Objective *objective, Random *random);
 // Heaviest first.
 bool ensemble_export(Decomposition *decomposition, Arena *arena, const Ensemble *ensemble, const Objective *objective);
 

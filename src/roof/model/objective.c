@@ -29,7 +29,8 @@ bool objective_init(Objective *objective, Arena *arena, const Roof *roof, const 
                            (int)rank,
                            (int)rank + formula_inner_length(formula),
                            round_up((int)rank, 2),
-                           .unit = roof->concave ? -1 : 1};
+                           .unit = roof->concave ? -1 : 1,
+                           .kink_unit = 1};
   objective->metric = ARENA_ARRAY(arena, double, rank);
   objective->stretch = ARENA_ARRAY(arena, double, rank);
   objective->inverse_metric = ARENA_ARRAY(arena, double, rank);
@@ -82,8 +83,9 @@ Evaluator *objective_evaluator(const Objective *objective, int thread, const int
   }
   if (!evaluator->replay)
     return NULL;
-  if (evaluator->width != objective->width)
-    replay_set_width(evaluator->replay, evaluator->width = objective->width);
+  const double width = objective->width * objective->kink_unit;
+  if (evaluator->width != width)
+    replay_set_width(evaluator->replay, evaluator->width = width);
   if (objective->formula->constant_count)
     load_constants(objective, evaluator, constants);
   return evaluator;

@@ -31,6 +31,8 @@ typedef struct {
   // The height f(ψ) - <ψ|W|ψ> above the witness, given as a multiplier. NULL means W = 0.
   void (*heights)(const Objective *objective, Evaluator *evaluator, const Complex *multiplier, const double *point,
                   double *gradient, double *values);
+  // For each lane, the bra whose squared overlap with the row is nearly the row's whole share, or -1.
+  void (*nearest)(int *found, const Objective *objective, const Complex *bras, int count, const double *point);
 } TermKernels;
 
 DECLARE_VARIANTS(TermKernels, term_kernels);
@@ -41,7 +43,8 @@ struct Objective {
   const TermKernels *kernels;
   int lanes, levels, rank, columns;
   int side; // the distance between a multiplier's rows
-  double unit, width;
+  double unit;
+  double width, kink_unit;                   // kinks are smoothed by their product
   double *metric, *inverse_metric, *stretch; // stretch_j = λ_j / metric_j
   Complex *to_ket, *from_ket;
   bool real_basis;

@@ -41,7 +41,9 @@ typedef struct {
   int restarts, threads;
   double tolerance;
   bool refine;
-  const Decomposition *start; // may be NULL, and so may its `inner`; its constants are chosen anew
+  bool polish;                     // whether the witness is to be as sharp as it can be made, whatever that costs
+  const Decomposition *start;      // may be NULL, and so may its `inner`; its constants are chosen anew
+  const Decomposition *candidates; // likewise: kets to try as new terms beside the start
 
   // For the published method alone.
   const Trivialization *trivialization;

@@ -9,12 +9,19 @@ typedef struct {
   Ensemble ensemble;
   double value;
   Complex *multiplier;
+  double residual; // the length of the gradient
+  bool slow;       // whether its last descent needed Newton's steps
 } Solution;
 
-// A multiplier, and how far the roof may lie below the value on its evidence.
+// A multiplier that has been scanned: tr Wρ, and the deepest dip that was found under it.
 typedef struct {
   Complex *multiplier;
-  double gap;
+  double value, depth;
 } Witness;
+
+// How far the roof may lie from a value. Where kinks were smoothed, the witness's own value differs by their bias.
+static inline double witness_gap(const Witness *witness, double value) {
+  return fabs(value - witness->value) + witness->depth;
+}
 
 #endif

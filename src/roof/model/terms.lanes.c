@@ -1,6 +1,7 @@
 // The steps around the tape: from rows to normalised kets, and from the formula's gradient back to the rows.
 #include "optimize/block_product.h"
 #include "roof/model/objective.h"
+#include "roof/tuning.h"
 
 // Lighter terms count as empty. Their lanes compute nonsense, which is masked.
 #define LEAST_WEIGHT 1e-200
@@ -104,4 +105,22 @@ static void heights(const Objective *objective, Evaluator *evaluator, const Comp
   *(Lane *)values = height;
 }
 
-const TermKernels LANE_SYMBOL(term_kernels) = {terms, balance, heights};
+static void nearest(int *found, const Objective *objective, const Complex *bras, int count, const double *point) {
+  const Pair *row = (const Pair *)point;
+  const int rank = objective->rank;
+  Lane best = {0}, index = lane_of(-1);
+  for (int j = 0; j < rank; j++)
+    best += pair_abs2(row[j]) * (TWIN_LIKENESS * objective->inverse_metric[j]);
+  for (int first = 0; first < count; first += TILE) {
+    Pair overlaps[TILE];
+    block_product(overlaps, row, bras + (size_t)first * rank, smaller(TILE, count - first), rank, rank, SET);
+    for (int i = 0; i < smaller(TILE, count - first); i++) {
+      index = lane_select(pair_abs2(overlaps[i]) > best, lane_of(first + i), index);
+      best = lane_max(best, pair_abs2(overlaps[i]));
+    }
+  }
+  for (int lane = 0; lane < LANE_COUNT; lane++)
+    found[lane] = (int)index[lane];
+}
+
+const TermKernels LANE_SYMBOL(term_kernels) = {terms, balance, heights, nearest};

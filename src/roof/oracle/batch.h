@@ -1,23 +1,30 @@
-// One batch of the search for pure states below the witness: some random starts, each followed down to a minimum.
+// One batch of a scan: some starts, each followed down to a minimum, or until it is clear which term it is going to.
 #ifndef QROOF_ROOF_ORACLE_BATCH_H
 #define QROOF_ROOF_ORACLE_BATCH_H
 
-#include "roof/model/solution.h"
+#include "roof/oracle/landscape.h"
 #include "support/budget.h"
 
 enum { MOST_BATCH_STARTS = 32 };
 
+typedef enum {
+  START_RANDOM,
+  START_NEARBY, // near a term, so that reaching the term says nothing of how hard it is to find
+  START_PROBE,  // followed all the way down, even to a term
+} StartKind;
+
 typedef struct {
-  const Objective *objective;
-  const Solution *solution;
+  const Landscape *landscape;
   Budget *budget;
   int size;
-  double precision; // of a height near zero
 
   // The starts, which become the minima.
   Complex *rows;
+  StartKind kinds[MOST_BATCH_STARTS];
   int constants[MOST_BATCH_STARTS];
+  int terms[MOST_BATCH_STARTS]; // that each has come to, or NO_TERM
   double heights[MOST_BATCH_STARTS];
+  bool captured[MOST_BATCH_STARTS]; // whether it was left on its way down to that term
   long steps;
   bool complete, faulty;
 
@@ -27,12 +34,13 @@ typedef struct {
   int lane_starts[MOST_LANES], lane_constants[MOST_LANES];
 } Batch;
 
-// False if memory is short.
-bool batch_init(Batch *batch, Arena *arena, const Objective *objective, const Solution *solution, Budget *budget,
-                double precision);
+int batch_size(const Objective *objective);
 size_t batch_workspace_bytes(const Objective *objective);
+// False if memory is short.
+bool batch_init(Batch *batch, Arena *arena, const Landscape *landscape, Budget *budget);
 
-// What it finds depends on the seed and the number alone. It is left incomplete only if the search must end.
-void batch_run(Batch *batch, uint64_t seed, int number, int thread, void *workspace);
+// These leave the batch incomplete only if the search must end. What they find depends on their arguments alone.
+void batch_run_random(Batch *batch, uint64_t seed, int number, int thread, void *workspace);
+void batch_run_seeds(Batch *batch, const Ensemble *seeds, int number, int thread, void *workspace);
 
 #endif

@@ -1,159 +1,84 @@
-// How many batches a scan takes, and what it keeps of them. Threads may run batches ahead, but the tally takes them in
-// order and stops by its own rule, so threads never change the outcome.
+// Runs the batches of a scan. Threads may run ahead, but the tally takes batches in order and stops by its own rule, so
+// threads never change the outcome.
 #include "roof/oracle/scan.h"
 
-#include "roof/oracle/batch.h"
-#include "roof/tuning.h"
+#include "roof/oracle/tally.h"
 
-#include <string.h>
+enum { BATCHES_PER_THREAD = 4 };
 
-enum { MOST_MINIMA = 2048, BATCHES_PER_THREAD = 4 };
-
-// What the batches so far have found.
+// The batches of seeds come first, and then the random ones. A wave is those that run at once.
 typedef struct {
-  const Objective *objective;
-  const Solution *solution;
-  ScanGoal goal;
+  Arena arena;
+  Landscape landscape;
+  Tally tally;
   Run *run;
-  Findings *findings;
-  int starts, batches;
-  int minimum_count, most_violators;
-  double *depths;             // of the violators
-  double minima[MOST_MINIMA]; // the distinct heights other than zero
-} Tally;
+  uint64_t seed;
+  int seeded, taken; // batches
+  int threads, capacity;
+  Batch *wave;
+  void **workspaces;
+} Scan;
 
-// Minima are told apart by their heights, so that a family related by symmetry counts once. Starts stall at many
-// heights along a flat valley or a smoothed kink, and the resolution keeps those from counting as different.
-static void count_minimum(Tally *tally, double height) {
-  const double resolution = tally->goal.resolution;
-  if (fabs(height) < resolution || tally->minimum_count == MOST_MINIMA)
-    return;
-  for (int i = 0; i < tally->minimum_count; i++)
-    if (fabs(tally->minima[i] - height) < resolution + RELATIVE_RESOLUTION * fabs(height))
-      return;
-  tally->minima[tally->minimum_count++] = height;
+static bool widen(Scan *scan, int threads) {
+  Arena *arena = &scan->arena;
+  scan->threads = threads;
+  scan->capacity = threads == 1 ? 1 : smaller(BATCHES_PER_THREAD * threads, MOST_TASKS);
+  scan->wave = ARENA_ARRAY(arena, Batch, scan->capacity);
+  scan->workspaces = ARENA_ARRAY(arena, void *, threads);
+  for (int i = 0; i < threads && !arena->failed; i++)
+    scan->workspaces[i] = arena_take(arena, batch_workspace_bytes(scan->landscape.objective), 1);
+  for (int i = 0; i < scan->capacity && !arena->failed; i++)
+    batch_init(&scan->wave[i], arena, &scan->landscape, scan->run->budget);
+  return run_allocated(scan->run, !arena->failed);
 }
 
-static void place_violator(Tally *tally, int place, const Complex *row, int constant, double depth) {
-  Ensemble *violators = &tally->findings->violators;
-  memcpy(ensemble_row(violators, place), row, (size_t)violators->columns * sizeof *row);
-  violators->constants[place] = constant;
-  tally->depths[place] = depth;
+static int batches_left(const Scan *scan) {
+  const int size = batch_size(scan->landscape.objective), starts = larger(0, tally_starts_left(&scan->tally));
+  return run_is_stopped(scan->run) ? 0 : larger(0, scan->seeded - scan->taken) + (starts + size - 1) / size;
 }
 
-// Keeps the list sorted. A newcomer displaces a shallower twin, or else the shallowest if the list is full.
-static bool add_violator(Tally *tally, const Complex *row, int constant, double depth) {
-  const Objective *objective = tally->objective;
-  Ensemble *violators = &tally->findings->violators;
-  int place = 0;
-  while (place < violators->count && row_likeness(row, ensemble_row(violators, place), objective) < TWIN_LIKENESS)
-    place++;
-  place = smaller(place, tally->most_violators - 1);
-  if (place < violators->count && tally->depths[place] >= depth)
-    return true;
-  if (place == violators->count && !run_allocated(tally->run, ensemble_add(violators, objective->columns, 0)))
-    return false;
-  for (; place > 0 && tally->depths[place - 1] < depth; place--)
-    place_violator(tally, place, ensemble_row(violators, place - 1), violators->constants[place - 1],
-                   tally->depths[place - 1]);
-  place_violator(tally, place, row, constant, depth);
-  return true;
+static void run_batch(void *context, int task, int thread) {
+  const Scan *scan = context;
+  const int number = scan->taken + task;
+  if (number < scan->seeded)
+    batch_run_seeds(&scan->wave[task], scan->tally.goal.seeds, number, thread, scan->workspaces[thread]);
+  else
+    batch_run_random(&scan->wave[task], scan->seed, number - scan->seeded, thread, scan->workspaces[thread]);
 }
 
 // A step of one block counts as that fraction of an evaluation of all the terms.
-static bool take_batch(Tally *tally, const Batch *batch) {
-  const Objective *objective = tally->objective;
-  Run *run = tally->run;
-  run->evaluations +=
-      (double)batch->steps * objective->lanes / round_up(tally->solution->ensemble.count, objective->lanes);
-  tally->starts += batch->size;
-  tally->batches++;
-  for (int i = 0; batch->complete && i < batch->size; i++) {
-    const double depth = -batch->heights[i];
-    count_minimum(tally, -depth);
-    tally->findings->depth = fmax(tally->findings->depth, depth);
-    if (tally->goal.collecting && depth > tally->goal.threshold &&
-        !add_violator(tally, batch->rows + (size_t)i * objective->columns, batch->constants[i], depth))
-      return false;
-  }
-  return !batch->faulty || (run_allocated(run, objective_allocated(objective)) && run_finite(run, false));
-}
-
-// Every term is a minimum too. The starts must outnumber the known minima many times over before an empty-handed scan
-// means much, unless all of them end level with the witness. A scan that has found something can end sooner, since
-// another will follow.
-static int starts_left(const Tally *tally) {
-  const int terms = tally->solution->ensemble.count, found = tally->findings->violators.count;
-  if (run_is_stopped(tally->run) || found == tally->most_violators)
-    return 0;
-  if (found)
-    return STARTS_AFTER_A_FIND * (terms + tally->minimum_count) - tally->starts;
-  const int wanted = tally->minimum_count ? STARTS_PER_TERM * terms + STARTS_PER_OTHER_MINIMUM * tally->minimum_count
-                                          : smaller(STARTS_PER_TERM * terms, 2 * LEAST_STARTS + terms);
-  return larger((int)(tally->goal.effort * wanted), larger(LEAST_STARTS, tally->objective->formula->constant_count)) -
-         tally->starts;
-}
-
-// Batches that run at once.
-typedef struct {
-  Arena *arena;
-  uint64_t seed;
-  int first, threads, capacity;
-  Batch *batches;
-  void **workspaces;
-} Wave;
-
-static bool widen(Wave *wave, const Tally *tally, int threads, double precision) {
-  wave->threads = threads;
-  wave->capacity = threads == 1 ? 1 : smaller(BATCHES_PER_THREAD * threads, MOST_TASKS);
-  wave->batches = ARENA_ARRAY(wave->arena, Batch, wave->capacity);
-  wave->workspaces = ARENA_ARRAY(wave->arena, void *, threads);
-  for (int i = 0; i < threads && !wave->arena->failed; i++)
-    wave->workspaces[i] = arena_take(wave->arena, batch_workspace_bytes(tally->objective), 1);
-  for (int i = 0; i < wave->capacity && !wave->arena->failed; i++)
-    batch_init(&wave->batches[i], wave->arena, tally->objective, tally->solution, tally->run->budget, precision);
-  return !wave->arena->failed;
-}
-
-static void run_task(void *context, int task, int thread) {
-  const Wave *wave = context;
-  batch_run(&wave->batches[task], wave->seed, wave->first + task, thread, wave->workspaces[thread]);
+static bool take_batch(Scan *scan, const Batch *batch) {
+  const Objective *objective = scan->landscape.objective;
+  const int rows = round_up(scan->landscape.solution->ensemble.count, objective->lanes);
+  scan->run->evaluations += (double)batch->steps * objective->lanes / rows;
+  if (batch->faulty)
+    return run_allocated(scan->run, objective_allocated(objective)) && run_finite(scan->run, false);
+  return !batch->complete || run_allocated(scan->run, tally_take(&scan->tally, batch, scan->taken++ < scan->seeded));
 }
 
 // The first waves are short, because an early find would make the rest needless.
-static bool run_wave(Wave *wave, Tally *tally) {
-  const int size = wave->batches->size, needed = (starts_left(tally) + size - 1) / size;
-  const int count = smaller(round_up(smaller(needed, larger(1, tally->batches)), wave->threads), wave->capacity);
-  wave->first = tally->batches;
-  pool_run(tally->run->pool, count, run_task, wave);
-  for (int i = 0; i < count && starts_left(tally) > 0; i++)
-    if (!take_batch(tally, &wave->batches[i]))
+static bool run_wave(Scan *scan) {
+  const int threads = pool_width(scan->run->pool);
+  if (threads != scan->threads && !widen(scan, threads))
+    return false;
+  const int count = smaller(round_up(smaller(batches_left(scan), larger(1, scan->taken)), threads), scan->capacity);
+  pool_run(scan->run->pool, count, run_batch, scan);
+  for (int i = 0; i < count && batches_left(scan) > 0; i++)
+    if (!take_batch(scan, &scan->wave[i]))
       return false;
-  return true;
-}
-
-static bool run_waves(Tally *tally, Wave *wave, double precision) {
-  while (starts_left(tally) > 0) {
-    const int threads = pool_width(tally->run->pool);
-    if (threads != wave->threads && !run_allocated(tally->run, widen(wave, tally, threads, precision)))
-      return false;
-    if (!run_wave(wave, tally))
-      return false;
-  }
   return true;
 }
 
 bool scan(Findings *findings, const Objective *objective, const Solution *solution, ScanGoal goal, Run *run) {
-  Arena arena = {0};
-  Wave wave = {&arena, .seed = random_bits(&run->random)};
-  const int most = objective->rank + SPARE_VIOLATORS;
-  Tally tally = {
-      objective, solution, goal, run, findings, .most_violators = most, .depths = ARENA_ARRAY(&arena, double, most)};
-  const double precision = goal.threshold / 10;
+  const int size = batch_size(objective);
   const bool one_ket = objective->columns == 1; // a pure state's support holds nothing else to find
-  findings->depth = one_ket ? 0 : precision;
-  findings->violators.count = 0;
-  const bool fine = one_ket || run_waves(&tally, &wave, precision);
-  arena_clear(&arena);
+  Scan scan = {
+      .run = run, .seed = random_bits(&run->random), .seeded = goal.seeds ? (goal.seeds->count + size - 1) / size : 0};
+  bool fine = run_allocated(
+      run, landscape_init(&scan.landscape, &scan.arena, objective, solution, one_ket ? 0 : goal.precision) &&
+               tally_init(&scan.tally, &scan.arena, findings, &scan.landscape, goal));
+  while (fine && !one_ket && batches_left(&scan) > 0)
+    fine = run_wave(&scan);
+  arena_clear(&scan.arena);
   return fine;
 }

@@ -1,0 +1,116 @@
+#include "roof/driver/stages.h"
+
+#include "roof/descent/cost.h"
+#include "roof/driver/gap.h"
+#include "roof/tuning.h"
+
+static Stage stage_of(const Driver *driver, double width, DescentGoal descent, double threshold, double effort) {
+  Stage stage = {objective_smoothed(driver->exact, width), descent};
+  stage.scan = scan_goal(&stage.objective, driver->options->tolerance, threshold, effort);
+  stage.scan.hasty = driver->options->refine;
+  return stage;
+}
+
+// Polishes a solution that has been scanned, and keeps its multiplier if that makes a better witness. The multiplier
+// moves so little that only the minima that are already known can end up below it.
+static bool polish_witness(Driver *driver, const Objective *objective, double threshold) {
+  Solution *solution = &driver->answer->solution;
+  Witness *witness = &driver->answer->witness;
+  if (!polish(solution, objective, driver->run) || !driver_note(driver, objective) ||
+      !run_allocated(driver->run, ensemble_append(&driver->seeds, &solution->ensemble)) ||
+      !driver_scan(driver, objective, scan_goal(objective, driver->options->tolerance, threshold, 0)))
+    return false;
+  if (driver_going(driver) && driver->found.depth < witness_gap(witness, solution->value))
+    keep_witness(witness, objective, solution, driver->found.depth);
+  return true;
+}
+
+// On a continuum of minima the known ones are only a sample, so there it is done only where it costs next to nothing.
+static bool is_worth_polishing(const Driver *driver) {
+  const Answer *answer = driver->answer;
+  const double cost = newton_cost(driver->exact, answer->solution.ensemble.count);
+  const bool finished =
+      driver_going(driver) && !answer->stop && answer->solution.value < driver->best_value + ROUNDING_COST;
+  const bool cheap = driver->exact->rank <= ALWAYS_POLISHED_RANK ||
+                     (!driver->found.continuum && cost < POLISHING_SHARE * driver->run->evaluations);
+  return finished && isfinite(cost) && driver->exact->columns > 1 &&
+         (driver->options->polish || (cheap && driver->options->tolerance <= ROUNDING_COST));
+}
+
+// The polished terms are the ones to return, although their value is no better than rounding can show.
+bool search_smooth(Driver *driver) {
+  const Spectrum *state = &driver->exact->roof->state;
+  const double tolerance = driver->options->tolerance;
+  const Stage stage = stage_of(driver, 0, (DescentGoal){tolerance, SMOOTH_ITERATIONS}, least_dip(tolerance),
+                               state->values[state->count - 1] < NEARLY_SINGULAR ? NEARLY_SINGULAR_EFFORT : 1);
+  if (!run_rounds(driver, &stage))
+    return false;
+  if (!is_worth_polishing(driver))
+    return true;
+  driver->best_value = INFINITY;
+  return polish_witness(driver, driver->exact, POLISHED_DIP);
+}
+
+// Kinks were scaled on a generic ket, but on this state's terms their arguments may be far smaller. The bias then
+// hardly falls with the width at first. All widths are shifted down to where it does, and the values at stake are of
+// its `size`.
+static bool choose_kink_unit(Objective *objective, double *size, Driver *driver) {
+  Solution sample = {driver->answer->solution.ensemble};
+  if (!solution_evaluate(&sample, objective, driver->run))
+    return false;
+  const double exact = sample.value;
+  double wider_bias = 0;
+  for (int decade = FIRST_DECADE; decade < LAST_DECADE; decade++) {
+    const Objective smoothed = objective_smoothed(objective, pow(0.1, decade));
+    if (!solution_evaluate(&sample, &smoothed, driver->run))
+      return false;
+    const double bias = fabs(sample.value - exact);
+    if (bias < FALLING_BIAS * wider_bias || bias < NEGLIGIBLE_BIAS) {
+      objective->kink_unit = pow(0.1, larger(0, decade - FIRST_DECADE - 1));
+      *size = objective->kink_unit < 1 ? fmin(1, 10 * wider_bias) : 1;
+      break;
+    }
+    wider_bias = bias;
+  }
+  return true;
+}
+
+static Stage smoothed_stage(const Driver *driver, int decade, double size) {
+  const double width = pow(0.1, decade), tolerance = driver->options->tolerance;
+  const DescentGoal descent = {fmax(tolerance, TOLERANCE_PER_WIDTH * width * size), SMOOTHED_ITERATIONS(decade)};
+  return stage_of(driver, width, descent,
+                  fmax(DIP_PER_WIDTH * width * size, LEAST_SMOOTHED_DIPS * least_dip(tolerance)),
+                  SMOOTHED_EFFORT(decade));
+}
+
+// Follows the minimum to a smaller width. If the rounds left no dip, the gap shrinks with the bias.
+static bool sharpen(Driver *driver, const Stage *stage, bool judging) {
+  const Answer *answer = driver->answer;
+  bool settled;
+  if (!driver_descend(driver, &settled, &stage->objective, stage->descent))
+    return false;
+  const bool worthwhile = judging && driver_going(driver) &&
+                          witness_gap(&answer->witness, answer->solution.value) > stage->scan.threshold / 2 &&
+                          isfinite(newton_cost(&stage->objective, answer->solution.ensemble.count));
+  return !worthwhile || polish_witness(driver, &stage->objective, stage->scan.threshold);
+}
+
+// The first width would forget a start.
+bool search_kinked(Driver *driver, Objective *objective) {
+  const Answer *answer = driver->answer;
+  double size = 1;
+  bool clean = false;
+  if (!choose_kink_unit(objective, &size, driver))
+    return false;
+  for (int decade = FIRST_DECADE + (driver->options->start != NULL); decade <= UTMOST_DECADE; decade++) {
+    const Stage stage = smoothed_stage(driver, decade, size);
+    const bool refining = decade <= LAST_REFINING_DECADE;
+    if (!(refining ? run_rounds(driver, &stage) : sharpen(driver, &stage, clean)))
+      return false;
+    clean = refining ? answer->witness.depth < 2 * stage.scan.threshold : clean;
+    const bool landed = decade >= LAST_DECADE && fabs(answer->solution.value - driver->best_value) < NEGLIGIBLE_BIAS;
+    if (landed || !driver_going(driver))
+      break;
+  }
+  return true;
+}
