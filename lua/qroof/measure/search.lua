@@ -70,6 +70,7 @@ local function request_for(call, formula, run)
     tolerance = settings.tolerance,
     time_limit = run.seconds,
     refine = settings.refine ~= false,
+    polish = settings.prove and true,
     trivialization = settings.trivialization,
     candidates = run.candidates,
   }
@@ -104,11 +105,6 @@ local function search(call, formula, run)
     check.fail("%s: %s", measure.name, reason)
   elseif not formula.built_in then
     agreement.check_terms(formula, tape, found)
-  end
-  if call.settings.prove and not found.support_witness then
-    local vectors = call.spectrum.eigenvectors
-    found.support_witness = found.witness and vectors:dagger() * found.witness * vectors
-      or native.zeros(vectors.columns, vectors.columns)
   end
   outcome.convert(call, found)
   return found
