@@ -3,6 +3,7 @@
 #include "tape/enclosure/rules.h"
 
 #include <float.h>
+#include <string.h>
 
 // Beyond this a basis would spoil every bound.
 static const double MOST_SKEW = 1e-6;
@@ -27,36 +28,29 @@ static Scalar *constant_matrix(Program *program, const Complex *elements, int co
   return matrix;
 }
 
-// The inputs are the coefficients c, a factor that changes no ray, and the ratio |B c|² / |c|².
-static Scalar *unit_coefficients(Program *program, int rank) {
-  Scalar *coefficients = program_inputs(program, rank + 1);
-  const Real ratio = program_input(program);
-  if (!coefficients)
-    return NULL;
-  for (int k = 0; k < rank; k++)
-    coefficients[k] = scalars_times(program, coefficients[k], coefficients[rank]);
-  program_add(program, 1, scalars_norm_squared(program, coefficients, rank), ratio);
-  scalars_divide_by_root(program, coefficients, rank, program_sum(program));
-  return coefficients;
-}
-
-// Re c† W c is the expectation of the Hermitian part.
+// The inputs are the coefficients c, the ratio |B c|² / |c|², and any constant. Normalising comes last, since a product
+// with a matrix would widen its remainder. Re c† W c is the expectation of the Hermitian part.
 static Real excess_of(Program *program, const Excess *excess) {
   const Tape *tape = excess->tape;
   const int rank = excess->rank, levels = tape_input_size(tape, 0);
-  const Scalar *coefficients = unit_coefficients(program, rank);
+  const Scalar *coefficients = program_inputs(program, rank);
+  const Real ratio = program_input(program);
   Scalar *constant = excess->constant_count ? program_inputs(program, tape_input_size(tape, 1)) : NULL;
   const Scalar *basis = constant_matrix(program, excess->basis, levels * rank);
   const Scalar *witness = constant_matrix(program, excess->witness, rank * rank);
   Scalar *ket = program_scalars(program, (size_t)levels), image[MOST_CELL_RANK];
   if (!coefficients || !basis || !witness || !ket)
     return real_constant(0);
+  program_add(program, 1, scalars_norm_squared(program, coefficients, rank), ratio);
+  const Real norm_squared = program_sum(program);
   scalars_product(program, ket, basis, coefficients, levels, rank, 1);
+  scalars_divide_by_root(program, ket, levels, norm_squared);
   const Real value = enclose_tape(program, tape, (Scalar *[]){ket, constant});
   scalars_product(program, image, witness, coefficients, rank, rank, 1);
   const Real mean = scalars_dot(program, (Strided){coefficients, 1, true}, (Strided){image, 1}, rank).re;
+  const Real reciprocal = scalars_reciprocal(program, (Scalar){norm_squared}).re;
   program_add(program, excess->sign, value, real_constant(1));
-  program_add(program, -1, mean, real_constant(1));
+  program_add(program, -1, mean, reciprocal);
   return program_sum(program);
 }
 
@@ -81,29 +75,36 @@ static double centre_norm_squared(const Cell *cell, int rank) {
   return sum;
 }
 
-// The factor may be any that does not vanish, and where it might, the bound fails. This one cancels the first-order
-// change of the length and the phase of c, which would only widen the bounds on all that follows.
+// With z the centre and any real α, the coefficients z + Σ h_p x_p e_p are a multiple of z + Σ y_p (h_p e_p - α_p z),
+// where y = x / (1 + α·x). The α that makes these steps orthogonal to z keeps the norm constant to first order, which
+// is worth the slightly larger box that y needs. Returns the half-width of that box.
+static double choose_tilt(double *tilt, const Cell *cell, int rank) {
+  const double norm = centre_norm_squared(cell, rank);
+  double total = 0;
+  for (int axis = 0; axis < cell_axes(rank); axis++) {
+    tilt[axis] = half_width(cell, axis) * cell->centre[axis] / norm;
+    total += fabs(tilt[axis]);
+  }
+  if (total < 0.5)
+    return (1 + 16 * DBL_EPSILON) / (1 - total);
+  memset(tilt, 0, MOST_AXES * sizeof *tilt);
+  return 1;
+}
+
 void cell_load(const Enclosure *enclosure, int lane, const CellProgram *compiled, const Cell *cell) {
   const Excess *excess = compiled->excess;
-  const int rank = excess->rank, axes = cell_axes(rank), factor = 2 * rank;
-  const double scale = 1 / sqrt(centre_norm_squared(cell, rank)), turn = -scale * scale * scale;
-  for (int input = 0; input < factor; input++) {
+  const int rank = excess->rank, size = compiled->constant_size;
+  double tilt[MOST_AXES];
+  const double scale = 1 / sqrt(centre_norm_squared(cell, rank)), stretch = scale * choose_tilt(tilt, cell, rank);
+  for (int input = 0; input < 2 * rank; input++) {
     const int own = input / 2 == cell->chart ? -1 : input - 2 * (input / 2 > cell->chart);
-    enclosure_set_input(enclosure, input, lane, own < 0 ? input % 2 == 0 : cell->centre[own], 0);
-    for (int axis = 0; axis < axes; axis++)
-      enclosure_set_slope(enclosure, input, lane, axis, axis == own ? half_width(cell, axis) : 0);
+    const double centre = own < 0 ? input % 2 == 0 : cell->centre[own], width = own < 0 ? 0 : half_width(cell, own);
+    enclosure_set_input(enclosure, input, lane, scale * centre, 4 * DBL_EPSILON * stretch * (fabs(centre) + width));
+    for (int axis = 0; axis < cell_axes(rank); axis++)
+      enclosure_set_slope(enclosure, input, lane, axis, stretch * ((axis == own ? width : 0) - tilt[axis] * centre));
   }
-  enclosure_set_input(enclosure, factor, lane, scale, 0);
-  for (int axis = 0; axis < axes; axis++) {
-    const double step = turn * half_width(cell, axis);
-    enclosure_set_slope(enclosure, factor, lane, axis, step * cell->centre[axis]);
-    enclosure_set_slope(enclosure, factor + 1, lane, axis, (axis % 2 ? step : -step) * cell->centre[axis ^ 1]);
-  }
-  enclosure_set_input(enclosure, factor + 2, lane, 1, compiled->skew);
-  if (excess->constant_count) {
-    const int size = compiled->constant_size;
-    enclosure_set_elements(enclosure, factor + 3, lane, excess->constants + (size_t)cell->constant * size, size, 0);
-  }
+  enclosure_set_input(enclosure, 2 * rank, lane, 1, compiled->skew);
+  enclosure_set_elements(enclosure, 2 * rank + 1, lane, excess->constants + (size_t)cell->constant * size, size, 0);
 }
 
 void cell_ket(Complex *coefficients, const Cell *cell, int rank) {
