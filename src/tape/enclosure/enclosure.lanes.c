@@ -1,6 +1,6 @@
 // The two passes of model.h over a program.
+#include "tape/enclosure/backward.h"
 #include "tape/enclosure/curves.h"
-#include "tape/enclosure/quadratic.h"
 #include "tape/enclosure/spectrum.h"
 
 static size_t space_vectors(const Program *program, int axes) {
@@ -51,82 +51,6 @@ INLINE Mask forward(Pass pass, const Enclosure *enclosure, int variable) {
   add_linear_terms(&sum, pass, instruction);
   add_quadratic_terms(&sum, pass, instruction);
   return finish_model(model, &sum, pass, sum_rounding(instruction));
-}
-
-// What multiplies the e of one variable: adjoint + tangent·x.
-typedef struct {
-  Lane adjoint, tangent[MOST_AXES];
-} Multiplier;
-
-// Hands on w e_a.
-INLINE void pull_change(Model *a, Lane w, const Multiplier *multiplier, int axes) {
-  a->adjoint += w * multiplier->adjoint;
-  for (int p = 0; p < axes; p++)
-    a->slope[axes + p] += w * multiplier->tangent[p];
-}
-
-// Hands on w e_a, and a's half of c Δa Δb.
-INLINE void pull_product(Model *a, Lane w, Lane c, const Model *b, const Multiplier *multiplier, int axes) {
-  a->adjoint += w * multiplier->adjoint;
-  for (int p = 0; p < axes; p++)
-    a->slope[axes + p] = a->slope[axes + p] + w * multiplier->tangent[p] + c * multiplier->adjoint * b->slope[p];
-}
-
-// Hands on w e_a + c Δa², and returns the most that the e_a² in it can take away.
-INLINE Lane pull_square(Model *a, Lane w, Lane c, const Multiplier *multiplier, int axes) {
-  pull_product(a, w, 2.0 * c, a, multiplier, axes);
-  return lane_max(lane_of(0), -c * multiplier->adjoint) * a->radius * a->radius;
-}
-
-// Returns the most that the products of two e can take away.
-INLINE Lane pull_terms(Pass pass, const Instruction *instruction, const Multiplier *multiplier) {
-  const Term *term = pass.terms + instruction->first;
-  if (instruction->kind == INSTRUCTION_CURVE) {
-    const Model *weight = model_of(pass, term->b);
-    return pull_square(model_of(pass, term->a), weight->centre, weight->bend, multiplier, pass.axes);
-  }
-  Lane loss = {0};
-  for (const Term *end = term + instruction->linear; term < end; term++)
-    pull_change(model_of(pass, term->a), term->coefficient * model_of(pass, term->b)->centre, multiplier, pass.axes);
-  for (const Term *end = term + instruction->products; term < end; term++) {
-    Model *a = model_of(pass, term->a), *b = model_of(pass, term->b);
-    const Lane c = lane_of(term->coefficient);
-    pull_product(a, c * b->centre, c, b, multiplier, pass.axes);
-    pull_product(b, c * a->centre, c, a, multiplier, pass.axes);
-    loss += lane_abs(c * multiplier->adjoint) * a->radius * b->radius;
-  }
-  for (const Term *end = term + instruction->squares; term < end; term++) {
-    Model *a = model_of(pass, term->a);
-    const Lane c = lane_of(term->coefficient);
-    loss += pull_square(a, 2.0 * c * a->centre, c, multiplier, pass.axes);
-  }
-  return loss;
-}
-
-// sign · e of the output is at least xᵀ H x - offset - loss.
-typedef struct {
-  Quadratic quadratic;
-  Lane offset, loss, rounding;
-} Remainder;
-
-// Each product Δa Δb has left its slopes' part in the tangents of both factors, so the inputs collect it twice.
-INLINE void backward(Remainder *remainder, Pass pass, const Instruction *instruction, const Model *model) {
-  Multiplier multiplier;
-  Lane spread = {0};
-  multiplier.adjoint = model->adjoint;
-  for (int p = 0; p < pass.axes; p++) {
-    multiplier.tangent[p] = model->slope[pass.axes + p];
-    spread += lane_abs(multiplier.tangent[p]);
-  }
-  const Lane error = lane_abs(model->adjoint) * model->error;
-  remainder->offset += model->adjoint * model->offset;
-  remainder->loss += error + spread * (model->bend + model->error) + pull_terms(pass, instruction, &multiplier);
-  if (instruction->kind == INSTRUCTION_SUM)
-    remainder->rounding += error;
-  for (int p = 0; instruction->kind == INSTRUCTION_INPUT && p < pass.axes; p++)
-    for (int q = 0; q <= p; q++)
-      remainder->quadratic.form[p][q] +=
-          0.25 * (model->slope[p] * multiplier.tangent[q] + model->slope[q] * multiplier.tangent[p]);
 }
 
 // A weight's radius is in the error of each sum that uses it.

@@ -1,12 +1,10 @@
 // The model of a variable on a cell, and the forward pass's rule for sums.
 //
-// Forward, each variable gets v = centre + slope·x + e with |e| ≤ radius. Writing Δa for a - centre, its instruction is
+// Each variable gets v = centre + slope·x + e with |e| ≤ radius. Writing Δa for a - centre, its instruction is
 //
-//     e_v = Σ w e_a + (Σ c Δa Δb - offset) + r,     |Σ c Δa Δb - offset| ≤ bend,   |r| ≤ error,
+//     e_v = Σ w e_a + Σ c Δa Δb + (Σ c Δa² - offset) + r,     |Σ c Δa² - offset| ≤ bend,   |r| ≤ error,
 //
-// where the w are its derivatives. Backward, e of the output is rewritten as Σ (adjoint + tangent·x) e_v, one
-// instruction at a time. That collects the second-order terms in one quadratic form, and leaves |tangent·x| bend and
-// the errors, which are of third order in the cell's size wherever the formula is smooth.
+// where the w are its derivatives. backward.h then works from that equation.
 //
 // Rounding. A sum of n products is off by at most n ε times the sum of their sizes, in any order, fused or not. Each
 // instruction adds that to its error. It also adds what the backward pass will lose on it, since that pass multiplies
@@ -30,7 +28,7 @@ typedef struct {
   Lane reach; // ≥ |Δv|
   Lane size;  // |centre| + reach
   Lane offset, bend, error;
-  Lane adjoint;
+  Lane adjoint, on_remainder, on_change; // see backward.h
   Lane slope[]; // along each axis, followed by the tangent
 } Model;
 
@@ -45,7 +43,7 @@ typedef struct {
 // A model being summed.
 typedef struct {
   Lane centre, slope[MOST_AXES];
-  Lane carried; // Σ |w| radius
+  Lane carried; // ≥ |Σ w e_a + Σ c Δa Δb|
   Lane offset, bend, error;
   Lane size;    // of all that was added
   Lane varying; // the same without the centres' own products
@@ -117,7 +115,9 @@ INLINE void add_quadratic_terms(Sum *sum, Pass pass, const Instruction *instruct
     const double c = term->coefficient;
     sum->centre += c * a->centre * b->centre;
     sum->size += fabs(c) * a->size * b->size;
-    sum->bend += fabs(c) * a->reach * b->reach;
+    const Lane mixed = fabs(c) * a->reach * b->reach;
+    sum->carried += mixed;
+    sum->varying += mixed;
     add_change(sum, c * b->centre, a, pass.axes);
     add_change(sum, c * a->centre, b, pass.axes);
   }
@@ -147,7 +147,7 @@ INLINE Mask finish_model(Model *model, const Sum *sum, Pass pass, double roundin
   model->radius = (sum->carried + sum->bend + model->error) * UPWARD;
   model->reach = (spread + model->radius) * UPWARD;
   model->size = lane_abs(model->centre) + model->reach;
-  model->adjoint = lane_of(0);
+  model->adjoint = model->on_remainder = model->on_change = lane_of(0);
   return ~(model->size < LARGEST_VALUE);
 }
 

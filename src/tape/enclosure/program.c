@@ -71,7 +71,7 @@ Scalar *program_scalars(Program *program, size_t count) {
 }
 
 Real program_input(Program *program) {
-  return append(program, (Instruction){INSTRUCTION_INPUT, .input = program->input_count++});
+  return append(program, (Instruction){INSTRUCTION_INPUT, .affine = true, .input = program->input_count++});
 }
 
 Scalar *program_inputs(Program *program, int count) {
@@ -149,6 +149,9 @@ static Real append_sum(Program *program) {
     sum.linear = move_to_front(program, terms, count, is_linear);
     sum.products = move_to_front(program, terms + sum.linear, count - sum.linear, is_product);
     sum.squares = count - sum.linear - sum.products;
+    sum.affine = true;
+    for (int i = 0; i < count; i++)
+      sum.affine &= terms[i].b == ONE && (terms[i].a == ONE || program->instructions[terms[i].a].affine);
   }
   return append(program, sum);
 }

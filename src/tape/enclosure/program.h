@@ -51,6 +51,7 @@ typedef struct {
   // Its terms follow one another: the linear ones, products, squares, and those that are only read.
   int first, linear, products, squares, reads;
   bool needed;
+  bool affine; // in the inputs, with constant coefficients
   union {
     int input;
     Curve curve;
