@@ -13,8 +13,10 @@ enum {
   CELLS_TAKEN = 8,     // by a worker from the heap at once
   DEEP_QUOTA = 512,    // the cells that a worker bounds in a round while the heap is full
   FULL_HEAP = 1 << 18, // 27 MB
-  WIDE_STACK = 256,    // above this a worker takes one cell at a time, which adds at most one for each generation
-  STACK_CAPACITY = WIDE_STACK + 2 * MOST_LANES + MOST_AXES * MOST_HALVINGS,
+  MOST_HALVINGS_AT_ONCE = 3,
+  MOST_PARTS = 1 << MOST_HALVINGS_AT_ONCE,
+  WIDE_STACK = 512, // above this a worker takes one cell at a time, which leaves few for each generation
+  STACK_CAPACITY = WIDE_STACK + MOST_PARTS * (CELLS_TAKEN + MOST_AXES * MOST_HALVINGS / MOST_HALVINGS_AT_ONCE),
   GRACE_CELLS = 4096, // after the first low ket, so many more cells and as many again may find lower ones
 };
 
@@ -52,6 +54,23 @@ static bool is_settled(const Covering *covering, double least, double rounding) 
   return least + (4 * rounding > covering->options->tolerance ? 4 * rounding : 0) >= covering->target;
 }
 
+// Halves are not worth bounding if they will surely fail. To halve every axis divides the shortfall by about 2^3.5.
+static int halvings_needed(const Covering *covering, double least, double shortfall) {
+  const double margin = least + shortfall - covering->target;
+  const double needed = cell_axes(covering->compiled.excess->rank) * log2(shortfall / margin) / 3.5;
+  return margin > 0 && needed > 1 ? (int)fmin(needed + 1, MOST_HALVINGS_AT_ONCE) : 1;
+}
+
+// False if the cell is too small to halve.
+static bool push_parts(Worker *worker, const Cell *cell, int rank, int times) {
+  Cell halves[2];
+  const int count = times ? cell_halve(halves, cell, rank) : 0;
+  for (int i = 0; i < count; i++)
+    if (!push_parts(worker, &halves[i], rank, times - 1))
+      worker->stack[worker->count++] = halves[i];
+  return count > 0;
+}
+
 static void judge_cell(Worker *worker, const Covering *covering, Cell *cell, const CellBounds *bounds, int lane) {
   cell->least = bounds->least[lane] > cell->least ? bounds->least[lane] : cell->least;
   if (bounds->at_centre[lane] < worker->lowest && !worker->undefined) {
@@ -59,11 +78,11 @@ static void judge_cell(Worker *worker, const Covering *covering, Cell *cell, con
     worker->lowest_cell = *cell;
   }
   const bool settled = is_settled(covering, cell->least, bounds->rounding[lane]);
-  const int halves = settled ? 0 : cell_halve(worker->stack + worker->count, cell, covering->compiled.excess->rank);
-  worker->count += halves;
-  if (!halves)
-    close_cell(worker, cell);
-  if (!halves && cell->least == -INFINITY) {
+  const int times = halvings_needed(covering, bounds->least[lane], bounds->shortfall[lane]);
+  if (!settled && push_parts(worker, cell, covering->compiled.excess->rank, times))
+    return;
+  close_cell(worker, cell);
+  if (cell->least == -INFINITY) {
     worker->undefined = true;
     worker->lowest_cell = *cell;
   }
@@ -74,7 +93,7 @@ static void bound_cells(Worker *worker, const Covering *covering, const Enclosur
   for (int first = 0; first < count; first += enclosure->lanes) {
     for (int lane = 0; lane < enclosure->lanes; lane++)
       cell_load(enclosure, lane, &covering->compiled, &cells[smaller(first + lane, count - 1)]);
-    enclosure_bound(&bounds, enclosure, 1);
+    enclosure_bound(&bounds, enclosure, 1, covering->target);
     for (int lane = 0; lane < enclosure->lanes && first + lane < count; lane++)
       judge_cell(worker, covering, &cells[first + lane], &bounds, lane);
   }

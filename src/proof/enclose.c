@@ -32,8 +32,8 @@ static void enclose_block(double *lows, double *highs, const Enclosure *enclosur
     enclosure_set_elements(enclosure, next, lane, point.elements + levels, others, 0);
   }
   CellBounds below, above;
-  enclosure_bound(&below, enclosure, 1);
-  enclosure_bound(&above, enclosure, -1);
+  enclosure_bound(&below, enclosure, 1, -INFINITY);
+  enclosure_bound(&above, enclosure, -1, -INFINITY);
   for (int lane = 0; lane < count; lane++) {
     lows[lane] = below.least[lane];
     highs[lane] = -above.least[lane];

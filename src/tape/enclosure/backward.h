@@ -1,6 +1,7 @@
 // The backward pass, which bounds the output's e from below by a quadratic form in x. At every step it is at least
 //
-//     xᵀ H x - offset - loss + Σ_v [adjoint e + (tangent·x) (e + slope·x / 2) - on_remainder |e| - on_change Δ² / reach],
+//     xᵀ H x - offset - loss + Σ_v [adjoint e + (tangent·x) (e + slope·x / 2) - on_remainder |e| - on_change Δ² /
+//     reach],
 //
 // and a step removes the last variable from the sum by its equation in model.h. The second-order terms then end in H
 // exactly, and what is lost is of third order in the cell's size wherever the formula is smooth. Much of that is lost

@@ -1,4 +1,4 @@
-// The forward rules for a function of one variable, and for the larger of two.
+// The forward rule for a function of one variable.
 #ifndef QROOF_TAPE_ENCLOSURE_CURVES_H
 #define QROOF_TAPE_ENCLOSURE_CURVES_H
 
@@ -7,6 +7,9 @@
 
 // Covers lane_log and lane_exp, which the tests hold to 4 ε, and the few operations around them.
 #define CURVE_ROUNDING (32 * DBL_EPSILON)
+
+// The ratio of the ends of a span below which a chord is taken.
+#define CHORD_BELOW 0.1
 
 typedef struct {
   Lane value, slope, curvature; // the last is half the second derivative
@@ -40,6 +43,11 @@ INLINE bool starts_at_zero(const Curve *curve) {
   return curve->kind == CURVE_ROOT || curve->kind == CURVE_XLOGX || (curve->kind == CURVE_POWER && curve->exponent > 0);
 }
 
+// Of those curves.
+INLINE bool is_concave(const Curve *curve) {
+  return curve->kind == CURVE_ROOT || (curve->kind == CURVE_POWER && curve->exponent < 1);
+}
+
 // The values that an argument takes: from low to high, and up to `deficit` below zero, where it counts as zero.
 typedef struct {
   Lane low, high, deficit;
@@ -61,54 +69,49 @@ INLINE Span span_of(const Model *a, const Curve *curve) {
   return span;
 }
 
-// The curve less its Taylor polynomial about `middle`, at x.
-INLINE Lane taylor_remainder(Lane *size, Lane x, Lane middle, Taylor taylor, const Curve *curve) {
+// Also adds the value's size to the sum's.
+INLINE Lane curve_at(Sum *sum, Lane x, const Curve *curve) {
   const Taylor there = taylor_at(x, curve);
-  const Mask regular = starts_at_zero(curve) ? x > 0.0 : x == x;
-  const Lane value = lane_where(regular, there.value), step = x - middle;
-  *size += lane_where(regular, lane_abs(value) * there.condition);
-  return value - (taylor.value + step * (taylor.slope + step * taylor.curvature));
+  const Mask regular = starts_at_zero(curve) ? x > 0.0 : ~(Mask){0};
+  sum->size += lane_where(regular, lane_abs(there.value) * there.condition);
+  return lane_where(regular, there.value);
 }
 
-// The third derivative keeps its sign, so the remainder is monotonic and lies between its values at the span's ends.
-// That needs no derivative there, and so holds down to zero. The weight keeps the slope, and the curvature as its bend.
+INLINE Lane polynomial_at(Taylor taylor, Lane step) {
+  return taylor.value + step * (taylor.slope + step * taylor.curvature);
+}
+
+// The third derivative keeps its sign, so the remainder of Taylor's polynomial about the middle lies between its values
+// at the ends. That needs no derivative there, and so holds down to zero. Near zero the chord's slope does better. The
+// remainder is then convex or concave, and so is bounded by the ends on one side and by the tangent on the other.
+//
+// The weight keeps the slope, and the curvature as its bend.
 INLINE Mask add_curve(Sum *sum, Pass pass, const Instruction *instruction) {
   const Curve *curve = &instruction->curve;
   const Term term = pass.terms[instruction->first];
   const Model *a = model_of(pass, term.a);
   const Span span = span_of(a, curve);
-  const Lane middle = 0.5 * (span.low + span.high), step = a->centre - middle;
+  const Lane middle = 0.5 * (span.low + span.high), width = span.high - span.low, step = a->centre - middle;
+  const Lane first = curve_at(sum, span.low, curve), last = curve_at(sum, span.high, curve);
   const Taylor taylor = taylor_at(middle, curve);
-  const Lane left = taylor_remainder(&sum->size, span.low, middle, taylor, curve);
-  const Lane right = taylor_remainder(&sum->size, span.high, middle, taylor, curve);
-  const Lane farthest = lane_abs(step) + outer_reach(a) + (span.high - span.low);
-  const Lane reference = curve->kind == CURVE_XLOGX ? middle : lane_of(0); // ln x + 1 may cancel
-  const Lane steepest = lane_abs(taylor.slope) + 2.0 * lane_abs(taylor.curvature) * (farthest + reference);
-  const Lane slope = taylor.slope + 2.0 * taylor.curvature * step;
-  sum->size += taylor.condition * (lane_abs(taylor.value) + steepest * farthest);
-  sum->centre = taylor.value + step * (taylor.slope + step * taylor.curvature) + 0.5 * (left + right);
-  sum->error = 0.5 * lane_abs(right - left) + span.deficit * steepest;
+  const Mask straight = starts_at_zero(curve) ? span.low < CHORD_BELOW * span.high : (Mask){0};
+  const Taylor fit = {taylor.value, lane_select(straight, (last - first) / width, taylor.slope),
+                      lane_where(~straight, taylor.curvature)};
+  const Lane left = first - polynomial_at(fit, span.low - middle),
+             right = last - polynomial_at(fit, span.high - middle);
+  const Lane sag = (is_concave(curve) ? 0.5 : -0.5) * width * lane_abs(taylor.slope - fit.slope);
+  const Lane farthest = lane_abs(step) + outer_reach(a) + width, slope = fit.slope + 2.0 * fit.curvature * step;
+  const Lane steepest = lane_abs(fit.slope) + 2.0 * lane_abs(fit.curvature) * farthest;
+  const Lane cancelled = lane_of(curve->kind == CURVE_XLOGX); // in ln x + 1
+  sum->size += taylor.condition * (lane_abs(fit.value) + (steepest + lane_abs(taylor.slope) + cancelled) * farthest);
+  sum->centre = polynomial_at(fit, step);
+  sum->error = span.deficit * steepest;
+  add_range(sum, lane_min(sag, lane_min(left, right)), lane_max(sag, lane_max(left, right)));
   add_change(sum, slope, a, pass.axes);
-  add_squared_change(sum, taylor.curvature, a);
+  add_squared_change(sum, fit.curvature, a);
   set_weight(model_of(pass, term.b), slope, lane_of(0));
-  model_of(pass, term.b)->bend = taylor.curvature;
+  model_of(pass, term.b)->bend = fit.curvature;
   return span.outside;
-}
-
-// For any share s in [0, 1], max(a, b) - s a - (1 - s) b is max((1 - s) (a - b), s (b - a)). The chord's is taken.
-INLINE void add_larger(Sum *sum, Pass pass, const Instruction *instruction) {
-  const Term first = pass.terms[instruction->first], second = pass.terms[instruction->first + 1];
-  const Model *a = model_of(pass, first.a), *b = model_of(pass, second.a);
-  const double c = first.coefficient, d = second.coefficient;
-  const Lane lead = c * a->centre - d * b->centre;
-  Lane reach = fabs(c) * a->radius + fabs(d) * b->radius + LEAST_ERROR;
-  for (int p = 0; p < pass.axes; p++)
-    reach += lane_abs(c * a->slope[p] - d * b->slope[p]);
-  reach = reach * UPWARD + 4 * DBL_EPSILON * (fabs(c) * a->size + fabs(d) * b->size);
-  const Lane share = lane_min(lane_of(1), lane_max(lane_of(0), 0.5 + 0.5 * lead / reach));
-  set_weight(model_of(pass, first.b), share, lane_of(0));
-  set_weight(model_of(pass, second.b), 1.0 - share, lane_of(0));
-  add_range(sum, lane_of(0), lane_max((1.0 - share) * (reach + lead), share * (reach - lead)));
 }
 
 #endif

@@ -81,7 +81,8 @@ void enclose_abs2(const Expansion *step) {
 static Real norm(Program *program, const Scalar *elements, int count) {
   if (count == 1 && elements->im.factor == 0)
     return program_larger(program, elements->re, real_negated(elements->re));
-  return program_curve(program, scalars_norm_squared(program, elements, count), (Curve){CURVE_ROOT, .floor = 0});
+  const Real square = scalars_norm_squared(program, elements, count);
+  return program_norm(program, elements, count, program_curve(program, square, (Curve){CURVE_ROOT, .floor = 0}));
 }
 
 void enclose_abs(const Expansion *step) {

@@ -12,6 +12,7 @@ enum { MOST_AXES = 10 };
 typedef struct {
   double least[MOST_LANES];     // a lower bound over the cell
   double at_centre[MOST_LANES]; // an upper bound at x = 0
+  double shortfall[MOST_LANES]; // about how far `least` is below the value at the centre; 0 if that is unknown
   double rounding[MOST_LANES];  // about how much `least` has lost to rounding, which no smaller cell would regain
 } CellBounds;
 
@@ -20,7 +21,7 @@ typedef struct Enclosure Enclosure;
 
 typedef struct {
   size_t (*vectors)(const Program *program, int axes);
-  void (*bound)(CellBounds *bounds, const Enclosure *enclosure, double sign);
+  void (*bound)(CellBounds *bounds, const Enclosure *enclosure, double sign, double goal);
 } EnclosureKernel;
 
 struct Enclosure {
@@ -50,9 +51,9 @@ static inline void enclosure_set_slope(const Enclosure *enclosure, int input, in
 int enclosure_set_elements(const Enclosure *enclosure, int first, int lane, const Complex *elements, int count,
                            double radius);
 
-// `sign` is 1 or -1.
-static inline void enclosure_bound(CellBounds *bounds, const Enclosure *enclosure, double sign) {
-  enclosure->kernel->bound(bounds, enclosure, sign);
+// `sign` is 1 or -1. No more work is spent on a lane once its `least` reaches the goal.
+static inline void enclosure_bound(CellBounds *bounds, const Enclosure *enclosure, double sign, double goal) {
+  enclosure->kernel->bound(bounds, enclosure, sign, goal);
 }
 
 #endif

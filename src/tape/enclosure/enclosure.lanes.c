@@ -1,7 +1,10 @@
-// The two passes of model.h over a program.
+// The forward and backward passes over a program.
 #include "tape/enclosure/backward.h"
 #include "tape/enclosure/curves.h"
+#include "tape/enclosure/kinks.h"
 #include "tape/enclosure/spectrum.h"
+
+#include <string.h>
 
 static size_t space_vectors(const Program *program, int axes) {
   size_t scratch = 0;
@@ -43,6 +46,8 @@ INLINE Mask forward(Pass pass, const Enclosure *enclosure, int variable) {
     add_input(&sum, (const Lane *)enclosure->inputs + (size_t)instruction->input * (2 + pass.axes), pass.axes);
   } else if (instruction->kind == INSTRUCTION_LARGER) {
     add_larger(&sum, pass, instruction);
+  } else if (instruction->kind == INSTRUCTION_NORM) {
+    add_norm(&sum, pass, instruction);
   } else if (instruction->kind == INSTRUCTION_REPULSION) {
     Lane range[2];
     LANE_SYMBOL(weigh_repulsion)(range, pass, instruction, scratch);
@@ -58,45 +63,65 @@ INLINE bool has_model(const Instruction *instruction) {
   return instruction->needed && instruction->kind != INSTRUCTION_WEIGHT;
 }
 
-INLINE void bound_with_axes(CellBounds *bounds, const Enclosure *enclosure, double sign, int axes) {
+// The fields of CellBounds.
+typedef struct {
+  Lane least, at_centre, shortfall, rounding;
+} Bounds;
+
+INLINE Bounds bounds_of(Remainder *remainder, Pass pass, const Model *output, double sign, Mask failed) {
+  for (int p = 0; p < pass.axes; p++)
+    remainder->quadratic.gradient[p] = sign * output->slope[p];
+  const Lane centre = sign * output->centre, drop = least_on_box(&remainder->quadratic, pass.axes);
+  const Lane loss = remainder->loss * (1 + pass.backward_rounding) + LEAST_ERROR +
+                    4 * DBL_EPSILON * (output->size + lane_abs(drop) + lane_abs(remainder->offset));
+  const Lane refined = centre + drop - remainder->offset - loss, plain = centre - outer_reach(output);
+  return (Bounds){.least = lane_select(failed, lane_of(-INFINITY), lane_select(refined > plain, refined, plain)),
+                  .at_centre =
+                      lane_select(failed, lane_of(INFINITY), centre + output->radius + 2 * DBL_EPSILON * output->size),
+                  .shortfall = lane_where(~failed & (refined > -INFINITY), loss - drop),
+                  .rounding = lane_where(remainder->rounding < INFINITY, remainder->rounding)};
+}
+
+// The number of axes is given again, as a constant.
+INLINE Bounds run_with_axes(Pass pass, const Enclosure *enclosure, double sign, int axes) {
   const Program *program = enclosure->program;
-  const double roundings = 4.0 * (program->term_count + program->count + 16); // more than any sum of the backward pass
-  const Pass pass = {(Lane *)enclosure->space, program->terms, axes, roundings * DBL_EPSILON};
   Mask failed = {0};
+  pass.axes = axes;
   set_weight(model_of(pass, ONE), lane_of(1), lane_of(0));
   for (int i = 0; i < program->count; i++)
     if (has_model(&program->instructions[i]))
       failed |= forward(pass, enclosure, i);
-
-  Model *output = model_of(pass, program->output);
   Remainder remainder = {0};
-  output->adjoint = lane_of(sign);
+  model_of(pass, program->output)->adjoint = lane_of(sign);
   for (int i = program->output; i > ONE; i--)
     if (has_model(&program->instructions[i]) && program->instructions[i].kind != INSTRUCTION_FRAME)
       backward(&remainder, pass, &program->instructions[i], model_of(pass, i));
-
-  for (int p = 0; p < axes; p++)
-    remainder.quadratic.gradient[p] = sign * output->slope[p];
-  const Lane centre = sign * output->centre, drop = least_on_box(&remainder.quadratic, axes);
-  const Lane loss = remainder.loss * (1 + pass.backward_rounding) + LEAST_ERROR +
-                    4 * DBL_EPSILON * (output->size + lane_abs(drop) + lane_abs(remainder.offset));
-  const Lane refined = centre + drop - remainder.offset - loss, plain = centre - outer_reach(output);
-  const Lane least = lane_select(refined > plain, refined, plain);
-  const Lane at_centre = centre + output->radius + 2 * DBL_EPSILON * output->size;
-  for (int lane = 0; lane < LANE_COUNT; lane++) {
-    bounds->least[lane] = failed[lane] ? -INFINITY : least[lane];
-    bounds->at_centre[lane] = failed[lane] ? INFINITY : at_centre[lane];
-    bounds->rounding[lane] = isfinite(remainder.rounding[lane]) ? remainder.rounding[lane] : 0;
-  }
+  return bounds_of(&remainder, pass, model_of(pass, program->output), sign, failed);
 }
 
-static void bound(CellBounds *bounds, const Enclosure *enclosure, double sign) {
-  if (enclosure->axes == 4)
-    bound_with_axes(bounds, enclosure, sign, 4);
-  else if (enclosure->axes == 6)
-    bound_with_axes(bounds, enclosure, sign, 6);
-  else
-    bound_with_axes(bounds, enclosure, sign, enclosure->axes);
+static Bounds run(Pass pass, const Enclosure *enclosure, double sign) {
+  return pass.axes == 4   ? run_with_axes(pass, enclosure, sign, 4)
+         : pass.axes == 6 ? run_with_axes(pass, enclosure, sign, 6)
+                          : run_with_axes(pass, enclosure, sign, pass.axes);
+}
+
+static void bound(CellBounds *result, const Enclosure *enclosure, double sign, double goal) {
+  const Program *program = enclosure->program;
+  const double roundings = 4.0 * (program->term_count + program->count + 16); // more than any sum of the backward pass
+  Pass pass = {(Lane *)enclosure->space, program->terms, enclosure->axes, .backward_rounding = roundings * DBL_EPSILON};
+  Bounds bounds = run(pass, enclosure, sign);
+  const Mask wanted = (bounds.least < goal) & (bounds.shortfall > 0.0);
+  if (program->kinked && pass.axes && guide_kinks(pass, program, sign, wanted)) {
+    pass.guided = true;
+    const Bounds second = run(pass, enclosure, sign);
+    const Mask better = wanted & (second.least > bounds.least);
+    bounds.shortfall = lane_select(better, second.shortfall, bounds.shortfall);
+    bounds.least = lane_select(better, second.least, bounds.least);
+  }
+  memcpy(result->least, &bounds.least, sizeof(Lane));
+  memcpy(result->at_centre, &bounds.at_centre, sizeof(Lane));
+  memcpy(result->shortfall, &bounds.shortfall, sizeof(Lane));
+  memcpy(result->rounding, &bounds.rounding, sizeof(Lane));
 }
 
 const EnclosureKernel LANE_SYMBOL(enclosure_kernel) = {space_vectors, bound};

@@ -29,7 +29,7 @@ typedef struct {
   Lane size;  // |centre| + reach
   Lane offset, bend, error;
   Lane adjoint, on_remainder, on_change; // see backward.h
-  Lane slope[]; // along each axis, followed by the tangent
+  Lane slope[];                          // along each axis, followed by the tangent
 } Model;
 
 // The state of one evaluation. Functions take it with a constant number of axes, so that their loops unroll.
@@ -37,6 +37,7 @@ typedef struct {
   Lane *space;
   const Term *terms;
   int axes;
+  bool guided;              // kinks keep the weights that they have
   double backward_rounding; // relative to all that varies in an instruction
 } Pass;
 
@@ -60,6 +61,15 @@ INLINE Model *model_of(Pass pass, int variable) {
 // A bound on |Δv| that survives being added to the centre.
 INLINE Lane outer_reach(const Model *model) {
   return model->reach + 2 * DBL_EPSILON * model->size;
+}
+
+// These two are of a term without its second factor.
+INLINE Lane centre_of(Pass pass, Term term) {
+  return term.coefficient * model_of(pass, term.a)->centre;
+}
+
+INLINE Lane reach_of(Pass pass, Term term) {
+  return fabs(term.coefficient) * outer_reach(model_of(pass, term.a));
 }
 
 INLINE void set_weight(Model *weight, Lane centre, Lane radius) {

@@ -191,6 +191,22 @@ Real program_larger(Program *program, Real a, Real b) {
   return append(program, (Instruction){INSTRUCTION_LARGER, .linear = 2});
 }
 
+static void add_weighted(Program *program, Real x, int *weight) {
+  if (x.factor != 0)
+    add_term(program, x.factor, x.variable, (*weight)++);
+}
+
+Real program_norm(Program *program, const Scalar *elements, int count, Real root) {
+  const int first = append_weights(program, 2 * count + 1);
+  int weight = first;
+  for (int i = 0; i < count; i++) {
+    add_weighted(program, elements[i].re, &weight);
+    add_weighted(program, elements[i].im, &weight);
+  }
+  add_weighted(program, root, &weight);
+  return append(program, (Instruction){INSTRUCTION_NORM, .linear = weight - first});
+}
+
 static void add_read(Program *program, Real x) {
   add_term(program, x.factor, x.variable, ONE);
 }
@@ -235,6 +251,7 @@ bool program_finish(Program *program, Real output, Failure *failure) {
   program->instructions[program->output].needed = true;
   for (Instruction *at = program->instructions + program->count; at-- > program->instructions;) {
     at->needed |= always_needed(at);
+    program->kinked |= at->kind == INSTRUCTION_LARGER || at->kind == INSTRUCTION_NORM;
     for (int i = 0; at->needed && i < at->linear + at->products + at->squares + at->reads; i++) {
       const Term term = program->terms[at->first + i];
       program->instructions[term.a].needed = program->instructions[term.b].needed = true;

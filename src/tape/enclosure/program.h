@@ -32,6 +32,7 @@ typedef enum {
   INSTRUCTION_SUM,
   INSTRUCTION_CURVE,
   INSTRUCTION_LARGER,
+  INSTRUCTION_NORM,
   INSTRUCTION_FRAME,
   INSTRUCTION_REPULSION,
 } InstructionKind;
@@ -73,6 +74,7 @@ typedef struct {
   int term_count, term_capacity;
   int open; // the first term of the instruction being built
   int input_count, output;
+  bool kinked;
   Arena arena;
   bool failed;
   Failure failure;
@@ -120,6 +122,8 @@ Real program_sum(Program *program);
 
 Real program_curve(Program *program, Real argument, Curve curve);
 Real program_larger(Program *program, Real a, Real b);
+// The Euclidean norm of a vector. `root` is the same as a curve of its square, which is poor near zero.
+Real program_norm(Program *program, const Scalar *elements, int count, Real root);
 
 // A unitary Q, rows x rows, chosen for each cell so that at its centre Q M Q† is nearly diagonal (if `hermitian`) or
 // the rows of Q M are nearly orthogonal, with the largest first. NULL if the program has failed.

@@ -57,7 +57,8 @@ INLINE Lane least_on_box(Quadratic *quadratic, int axes) {
   const Lane central = least_around(quadratic, point, axes);
   for (int sweep = 0; sweep < DESCENT_SWEEPS; sweep++)
     for (int p = 0; p < axes; p++)
-      point[p] = least_point(quadratic->form[p][p], slope_from_others(quadratic, point, p, axes), lane_of(-1), lane_of(1));
+      point[p] =
+          least_point(quadratic->form[p][p], slope_from_others(quadratic, point, p, axes), lane_of(-1), lane_of(1));
   return lane_max(central, least_around(quadratic, point, axes)) - 2048 * DBL_EPSILON * size;
 }
 

@@ -10,14 +10,6 @@ size_t LANE_SYMBOL(spectrum_vectors)(const Instruction *instruction) {
              : 0;
 }
 
-static Lane centre_of(Pass pass, Term term) {
-  return term.coefficient * model_of(pass, term.a)->centre;
-}
-
-static Lane reach_of(Pass pass, Term term) {
-  return fabs(term.coefficient) * outer_reach(model_of(pass, term.a));
-}
-
 // The frame. Any unitary is sound, so only the last step, which bounds the distance from one, is part of a proof.
 
 typedef struct {
