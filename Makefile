@@ -14,6 +14,8 @@ TARGET := $(shell $(CC) -dumpmachine 2>/dev/null)
 # This sets LUA, ARGPARSE, and the flags of each library. It is written by the rule in scripts/install/libraries.mk.
 -include $(BUILD)/found.mk
 NUMERIC_LIBS = $(OPTIONAL_LIBS) $(BLAS_LIBS) -lz -ldl -lm -pthread
+# Only the tests use Arb.
+ARB_LIBS ?= -lflint-arb -lflint
 # As shared libraries, CSDP and LAPACKE load a second LAPACK at every start. The program takes their archives if it can.
 ARCHIVE = $(or $(wildcard $(filter /%,$(shell $(CC) -print-file-name=lib$(1).a))),-l$(1))
 PROGRAM_LIBS = $(patsubst -lsdp,$(call ARCHIVE,sdp),$(patsubst -llapacke,$(call ARCHIVE,lapacke),$(NUMERIC_LIBS)))
@@ -77,7 +79,9 @@ $(BUILD)/objects/embedded.o: scripts/embed.lua $(EMBEDDED)
 
 $(BUILD)/tests/%: $(BUILD)/objects/tests/c/%.o $(BUILD)/objects/library.a
 	@mkdir -p $(@D)
-	@$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LUA_LIBS) $(NUMERIC_LIBS)
+	@$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LUA_LIBS) $(NUMERIC_LIBS) $(TEST_LIBS)
+
+$(BUILD)/tests/enclosure_test: TEST_LIBS = $(ARB_LIBS)
 
 demo:
 	@scripts/setup.sh build

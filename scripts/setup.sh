@@ -7,8 +7,9 @@ packages_of() {
   case $1 in
     build) echo gcc libc6-dev make pkg-config lua5.4 liblua5.4-dev lua-argparse libopenblas-dev liblapacke-dev \
       libsdp-dev zlib1g-dev libedit-dev libmatio-dev ;;
-    test) echo lua-busted python3-dev python3-numpy python3-scipy python3-pytest gnuplot-nox openmpi-bin g++ ;;
-    lint) echo clang-format clang-tidy lua-check shellcheck ;;
+    test) echo lua-busted python3-dev python3-numpy python3-scipy python3-pytest gnuplot-nox openmpi-bin g++ \
+      libflint-arb-dev ;;
+    lint) echo clang-format clang-tidy lua-check shellcheck libflint-arb-dev ;;
     bench) echo python3-numpy python3-scipy python3-torch ;;
     python) echo python3-dev python3-venv ;;
     plot) echo gnuplot-nox ;;

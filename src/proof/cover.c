@@ -49,9 +49,10 @@ static void close_cell(Worker *worker, const Cell *cell) {
   worker->closed = cell->least < worker->closed ? cell->least : worker->closed;
 }
 
-// A cell is also closed if rounding alone may keep it from the target.
-static bool is_settled(const Covering *covering, double least, double rounding) {
-  return least + (4 * rounding > covering->options->tolerance ? 4 * rounding : 0) >= covering->target;
+// A cell is also closed if rounding alone may keep it from the target, or smaller cells would gain little else.
+static bool is_settled(const Covering *covering, double least, double shortfall, double rounding) {
+  const bool noisy = 4 * rounding > covering->options->tolerance && shortfall > 0;
+  return least >= covering->target || (noisy && (least + 4 * rounding >= covering->target || shortfall < 4 * rounding));
 }
 
 // Halves are not worth bounding if they will surely fail. To halve every axis divides the shortfall by about 2^3.5.
@@ -77,7 +78,7 @@ static void judge_cell(Worker *worker, const Covering *covering, Cell *cell, con
     worker->lowest = bounds->at_centre[lane];
     worker->lowest_cell = *cell;
   }
-  const bool settled = is_settled(covering, cell->least, bounds->rounding[lane]);
+  const bool settled = is_settled(covering, cell->least, bounds->shortfall[lane], bounds->rounding[lane]);
   const int times = halvings_needed(covering, bounds->least[lane], bounds->shortfall[lane]);
   if (!settled && push_parts(worker, cell, covering->compiled.excess->rank, times))
     return;

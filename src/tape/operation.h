@@ -107,6 +107,7 @@ struct Operation {
   const char *times_operand; // gives x f(x) for real x, and its limit where that is NaN
   bool copies, conjugates;   // f(x) is x, or its conjugate
   bool squares;              // f(x) is x² for real x
+  bool semidefinite;         // f(x) is positive semidefinite
   bool multiplies;           // the matrix product of a node's two operands; see `constant_product` for their order
   double (*factor)(const Tape *tape, const Node *node); // a rule of patterns.h
 

@@ -64,6 +64,11 @@ Traits traits_of_determinant(const Tape *tape, const Node *node) {
   return tape_traits(tape, node->operands[0]) & (IS_REAL | IS_HERMITIAN);
 }
 
+Traits traits_of_eigenvalues(const Tape *tape, const Node *node) {
+  const Operation *source = tape_operand(tape, node, 0)->operation;
+  return source && source->semidefinite ? IS_NONNEGATIVE : 0;
+}
+
 // A matrix product up to a real constant, without its brackets. A count above MOST_FACTORS means too many.
 typedef struct {
   Operand factors[MOST_FACTORS];

@@ -20,6 +20,7 @@ Traits traits_nonnegative_if_real(const Tape *tape, const Node *node);
 Traits traits_hermitian(const Tape *tape, const Node *node);
 Traits traits_of_sum(const Tape *tape, const Node *node);
 Traits traits_of_determinant(const Tape *tape, const Node *node);
+Traits traits_of_eigenvalues(const Tape *tape, const Node *node);
 Traits traits_of_product(const Tape *tape, const Node *node);
 Traits traits_of_view(const Tape *tape, const Node *node);
 

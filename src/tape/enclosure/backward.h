@@ -92,8 +92,8 @@ INLINE void backward(Remainder *remainder, Pass pass, const Instruction *instruc
   remainder->offset += model->adjoint * model->offset;
   remainder->loss += lost + multiplier.unsigned_part * (model->bend + error) +
                      4 * pass.backward_rounding * model->on_change * model->reach;
-  if (instruction->kind == INSTRUCTION_SUM)
-    remainder->rounding += lost;
+  const bool exact = instruction->affine || instruction->kind == INSTRUCTION_SUM; // but for rounding
+  remainder->rounding += exact ? lost : 64 * DBL_EPSILON * lane_abs(model->adjoint) * model->size;
   if (!instruction->affine)
     pull_terms(pass, instruction, &multiplier);
   for (int p = 0; instruction->affine && p < pass.axes; p++)

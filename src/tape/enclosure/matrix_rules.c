@@ -192,3 +192,8 @@ void enclose_squared_singular_values(const Expansion *step) {
     wide[i] = a.at[a.rows > a.columns ? i % a.rows * a.columns + i / a.rows : i];
   turned_spectrum(step, wide, false);
 }
+
+void enclose_matrix_power(const Expansion *step) {
+  PROGRAM_FAIL(step->program, "a fractional power of a matrix has no enclosure rule; write the formula with q.pow of "
+                              "its :eigenvalues()");
+}

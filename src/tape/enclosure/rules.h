@@ -35,6 +35,6 @@ EnclosureRule enclose_sum, enclose_norm_squared, enclose_norm, enclose_power_sum
 // matrix_rules.c
 EnclosureRule enclose_view, enclose_join, enclose_hermitian_part, enclose_product, enclose_gram;
 EnclosureRule enclose_constant_product, enclose_det, enclose_inverse, enclose_pauli_spectrum;
-EnclosureRule enclose_eigenvalues, enclose_squared_singular_values;
+EnclosureRule enclose_eigenvalues, enclose_squared_singular_values, enclose_matrix_power;
 
 #endif

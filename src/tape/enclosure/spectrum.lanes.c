@@ -19,10 +19,11 @@ typedef struct {
   bool hermitian;
 } Frame;
 
-// Returns the square of the largest coupling that it met, relative to the rows.
+// Returns about the square of the largest coupling that is left, relative to the rows: a rotation by s refills one to
+// s times the others.
 static Lane sweep_frame(Frame frame, Lane size) {
   const int n = frame.n, stride = frame.length + n;
-  Lane largest = {0};
+  Lane largest = {0}, turn = {0};
   for (int p = 0; p < n; p++)
     for (int q = p + 1; q < n; q++) {
       Rotation rotation = {.p = p, .q = q};
@@ -31,14 +32,15 @@ static Lane sweep_frame(Frame frame, Lane size) {
       const Lane scale = frame.hermitian ? size : lane_abs(frame.values[p] * frame.values[q]) + 1e-32 * size * size;
       largest = lane_max(pair_abs2(coupling) / (scale + TINY), largest);
       choose_rotation(&rotation, frame.values, coupling);
+      turn = lane_max(pair_abs2(rotation.s), turn);
       rotate_rows(frame.work, stride, &rotation);
       if (frame.hermitian)
         mirror_rotation(frame.work, n, &rotation);
     }
-  return largest;
+  return largest * turn;
 }
 
-// A sweep squares the couplings, and they need only be small beside their change over the cell.
+// The couplings need only be small beside their change over the cell.
 static void diagonalize_centre(Frame frame, Pass pass, const Term *reads) {
   const int n = frame.n, stride = frame.length + n;
   Lane size = {0}, reach = {0};
@@ -53,7 +55,7 @@ static void diagonalize_centre(Frame frame, Pass pass, const Term *reads) {
     size += pairs_dot(row, row, frame.length);
     frame.values[i] = frame.hermitian ? row[i].re : pairs_dot(row, row, frame.length);
   }
-  const Lane enough = 0.1 * reach / lane_sqrt(size) + 1e-20;
+  const Lane enough = 0.01 * reach * reach / size + 1e-32;
   for (int count = 0; count < JACOBI_MOST_SWEEPS; count++) {
     const Lane coupling = sweep_frame(frame, size);
     if (!frame.hermitian)

@@ -143,7 +143,7 @@ static const Operation operations[] = {
      .multiplies = true, .forward = product_forward, .pullback = product_pullback, .enclose = enclose_product},
     {"gram", ":projector()", .arity = 1, .domain = TAKES_COMPLEX, .keeps_matrix = true, .shape = gram_rule,
      .plain = gram_plain, .scale = scale_of_product, .scratch = scratch_pair_per_element, .traits = traits_hermitian,
-     .forward = gram_forward, .pullback = gram_pullback, .enclose = enclose_gram},
+     .semidefinite = true, .forward = gram_forward, .pullback = gram_pullback, .enclose = enclose_gram},
     {"constant_product", "multiply", .arity = 1, .traits = traits_of_product, .multiplies = true,
      .forward = constant_product_forward, .pullback = constant_product_pullback, .enclose = enclose_constant_product},
 };
