@@ -51,7 +51,7 @@ static void close_cell(Worker *worker, const Cell *cell) {
 
 // A cell is also closed if rounding alone may keep it from the target, or smaller cells would gain little else.
 static bool is_settled(const Covering *covering, double least, double shortfall, double rounding) {
-  const bool noisy = 4 * rounding > covering->options->tolerance && shortfall > 0;
+  const bool noisy = 4 * rounding > covering->options->tolerance && shortfall > 0 && shortfall < 64 * rounding;
   return least >= covering->target || (noisy && (least + 4 * rounding >= covering->target || shortfall < 4 * rounding));
 }
 

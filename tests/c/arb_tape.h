@@ -91,7 +91,7 @@ static bool precise_reduction(acb_ptr out, const Node *node, Precise a) {
   for (int i = 0; i < a.size; i++) {
     squares ? precise_abs2(term, a.at + i)
             : acb_pow_si(term, a.at + i, is(node, "power_sum") ? (slong)node->number : 1, BITS);
-    choice && i ? precise_choice(out, out, term, is(node, "max")) : acb_add(out, out, term, BITS);
+    choice &&i ? precise_choice(out, out, term, is(node, "max")) : acb_add(out, out, term, BITS);
   }
   if (is(node, "norm"))
     arb_sqrtpos(acb_realref(out), acb_realref(out), BITS);
@@ -219,7 +219,8 @@ static void precise_value(arb_ptr result, const Tape *tape, acb_srcptr inputs) {
     for (int k = 0; k < size; k++) {
       const Complex *constant = node->table.data;
       if (!node->operation)
-        constant ? acb_set_d_d(values[i] + k, creal(constant[k]), cimag(constant[k])) : acb_set(values[i] + k, inputs++);
+        constant ? acb_set_d_d(values[i] + k, creal(constant[k]), cimag(constant[k]))
+                 : acb_set(values[i] + k, inputs++);
       defined &= !node->operation || acb_is_finite(values[i] + k);
       acb_get_mid(values[i] + k, values[i] + k);
     }

@@ -64,7 +64,8 @@ add("a composition", 2, 1, function(m) return q.log(positive(m):sum()) * q.exp(q
 for n = 1, 4 do
   add("determinant " .. n, n, n, function(m) return m:det() end, { q.zeros(n, n), q.eye(n) }, 3)
 end
-add("inverse", 3, 3, function(m) return m ^ -1 end, { q.diag { 1, 1, 0 }, q.matrix { { 0, 1, 0 }, { 0, 0, 1 }, { 1, 0, 0 } } })
+add("inverse", 3, 3, function(m) return m ^ -1 end,
+  { q.diag { 1, 1, 0 }, q.matrix { { 0, 1, 0 }, { 0, 0, 1 }, { 1, 0, 0 } } })
 for _, levels in ipairs { 2, 8, 16 } do
   add("Pauli spectrum " .. levels, levels, 1, function(m) return m:pauli_spectrum() end)
 end
@@ -110,10 +111,13 @@ end
 for k = 1, 3 do
   add("eigenvalue " .. k, 3, 3, function(m) return hermitian(m):eigenvalues()[k] end, spectra(3))
 end
-add("entropy", 3, 3, function(m) return q.xlogx(m:singular_values():hadamard(m:singular_values())):sum() end, spectra(3, 3), 5)
+add("entropy", 3, 3, function(m) return q.xlogx(q.abs2(m:singular_values())):sum() end, spectra(3, 3), 5)
 add("entropy of a singular matrix", 4, 2, function(m) return (m * m:dagger()):entropy() end, spectra(4, 2), 5)
 add("Tsallis entropy", 3, 4, function(m) return q.pow(m:singular_values(), 3):sum() end, spectra(3, 4), 9)
-add("a spectrum with constant rows", 2, 1, function(m) return q.matrix { { m[1], m[2] }, { 1, 2 }, { 0, 0 } }:singular_values() end)
+add("a spectrum with constant rows", 2, 1, function(m)
+  return q.matrix { { m[1], m[2] }, { 1, 2 }, { 0, 0 } }:singular_values()
+end)
+add("Schmidt weights", 9, 1, function(m) return m:with_dims { 3, 3 }:schmidt_weights { 1 } end)
 add("a large spectrum", 5, 5, function(m) return hermitian(m):eigenvalues() end)
 
 return cases

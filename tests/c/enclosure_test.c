@@ -64,7 +64,8 @@ static void value_at(double ends[2], Case *test, const Box *box, const double *x
   precise_value(acb_imagref(last), test->tape, inputs);
   arb_add(acb_realref(last), acb_realref(last), acb_imagref(last), BITS);
   for (int end = 0; end < 2; end++)
-    ends[end] = acb_is_finite(last) ? arf_get_d(arb_midref(acb_realref(last)), end ? ARF_RND_CEIL : ARF_RND_FLOOR) : NAN;
+    ends[end] =
+        acb_is_finite(last) ? arf_get_d(arb_midref(acb_realref(last)), end ? ARF_RND_CEIL : ARF_RND_FLOOR) : NAN;
   _acb_vec_clear(inputs, count);
 }
 
@@ -147,7 +148,9 @@ static Claim check_box(Case *test, Box *box, bool level) {
   check_point(test, box, x, fmax(range.low, range.centre_low), fmin(range.high, range.centre_high));
   for (int point = 0; box->axes && point < 2 + RANDOM_POINTS; point++) {
     for (int p = 0; p < box->axes; p++)
-      x[p] = point < 2 ? copysign(1, slopes[p]) * (1 - 2 * point) : point < 5 ? either_sign(test) : between(test, -1, 1);
+      x[p] = point < 2   ? copysign(1, slopes[p]) * (1 - 2 * point)
+             : point < 5 ? either_sign(test)
+                         : between(test, -1, 1);
     check_point(test, box, x, range.low, range.high);
   }
   return range;

@@ -92,9 +92,12 @@ describe("the cover of a support", function()
   it("pins the entropy where the spectrum is degenerate, and where it is singular", function()
     local ends = q.matrix { { 1, 0 }, { 0, 0 }, { 0, 0 }, { 0, 0 }, { 0, 0.5 ^ 0.5 }, { 0, 0 }, { 0, 0 }, { 0, 0 },
       { 0, 0.5 ^ 0.5 } } * q.random_unitary(2, { seed = 2 })
-    local most = cover(formation, { 3, 3 }, { basis = ends, sign = -1, tolerance = 1e-9 })
-    assert_pinned(most, -math.log(3), 1e-9)
-    local least = cover(formation, { 3, 3 }, { basis = ends, witness = q.eye(2), tolerance = 1e-9 })
+    local function towards(ket) return (ends:dagger() * ket:with_dims { 9 }):projector() end
+    local request = { basis = ends, witness = towards(q.states.maximally_entangled(3)), sign = -1, tolerance = 1e-9 }
+    local most = cover(formation, { 3, 3 }, request)
+    assert_pinned(most, -1 - math.log(3), 1e-9)
+    local least = cover(formation, { 3, 3 }, { basis = ends, witness = towards(ends * ends:dagger():column(1)),
+      tolerance = 1e-9 })
     assert_pinned(least, -1, 1e-9)
     assert.is_true(most.cells + least.cells < 2e4)
   end)

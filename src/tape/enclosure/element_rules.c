@@ -137,7 +137,11 @@ void enclose_xlogx(const Expansion *step) {
 }
 
 void enclose_sum(const Expansion *step) {
-  *step->out.at = scalars_total(step->program, step->a.at, step->a.size);
+  for (int part = 0; part < 2; part++) {
+    for (int i = 0; i < step->a.size; i++)
+      program_add_unfolded(step->program, part ? step->a.at[i].im : step->a.at[i].re);
+    *(part ? &step->out.at->im : &step->out.at->re) = program_sum(step->program);
+  }
 }
 
 void enclose_norm_squared(const Expansion *step) {

@@ -97,6 +97,19 @@ void program_add(Program *program, double scale, Real a, Real b) {
            exchanged ? a.variable : b.variable);
 }
 
+void program_add_unfolded(Program *program, Real x) {
+  enum { MOST_UNFOLDED = 3 };
+  const Instruction *sum = program->failed ? NULL : &program->instructions[x.variable];
+  if (!sum || sum->kind != INSTRUCTION_SUM || sum->products || sum->squares || sum->linear > MOST_UNFOLDED) {
+    program_add(program, 1, x, real_constant(1));
+    return;
+  }
+  for (int i = 0; i < sum->linear && !program->failed; i++) {
+    const Term term = program->terms[sum->first + i];
+    add_term(program, x.factor * term.coefficient, term.a, term.b);
+  }
+}
+
 static int compare_terms(const void *left, const void *right) {
   const Term *x = left, *y = right;
   if (x->a != y->a || x->b != y->b)

@@ -117,6 +117,8 @@ Scalar *program_inputs(Program *program, int count);
 
 // Adds scale · a · b to the open sum. The scale is ±1 or ±1/2. At most one factor is an element of a frame.
 void program_add(Program *program, double scale, Real a, Real b);
+// Adds x, as its own terms if it is a short linear sum, so that those of neighbouring eigenvalues cancel.
+void program_add_unfolded(Program *program, Real x);
 // Closes the open sum. No other builder may be called while a sum is open.
 Real program_sum(Program *program);
 

@@ -139,19 +139,39 @@ static void bound_couplings(Blocks blocks, Pass pass, const Term *moduli) {
     }
 }
 
-// Gershgorin's discs within each block, scaled so that the levels nearest the border move least.
+// Whether two different levels are in one block.
+static bool are_partners(Blocks blocks, int i, int j) {
+  return i != j && (i < blocks.leading) == (j < blocks.leading);
+}
+
+// Any scales are sound. These move the levels nearest the border least, and leave the others most of their distance.
+static void choose_scales(Blocks blocks, Pass pass, const Term *moduli, Lane level) {
+  const int n = blocks.n;
+  Lane *distances = blocks.far;
+  for (int i = 0; i < n; i++)
+    distances[i] = lane_abs(centre_of(pass, moduli[i * (n + 1)]) - level) + reach_of(pass, moduli[i * (n + 1)]) + TINY;
+  for (int i = 0; i < n; i++) {
+    Lane square = distances[i];
+    for (int j = 0; j < n; j++)
+      if (are_partners(blocks, i, j)) {
+        const Lane coupling = (n + 1.0) * blocks.couplings[i * n + j];
+        square += coupling * coupling / (distances[j] + coupling);
+      }
+    blocks.scales[i] = 1.0 / lane_sqrt(square);
+  }
+}
+
+// Gershgorin's discs within each block, after scaling.
 static void bound_levels(Blocks blocks, Pass pass, const Term *moduli) {
   const int n = blocks.n, leading = blocks.leading;
   const Lane level =
       0.5 * (centre_of(pass, moduli[(leading - 1) * (n + 1)]) + centre_of(pass, moduli[leading * (n + 1)]));
-  for (int i = 0; i < n; i++) {
-    const Term diagonal = moduli[i * (n + 1)];
-    blocks.scales[i] = 1.0 / lane_sqrt(lane_abs(centre_of(pass, diagonal) - level) + reach_of(pass, diagonal) + TINY);
-  }
+  choose_scales(blocks, pass, moduli, level);
   for (int i = 0; i < n; i++) {
     Lane disc = {0};
-    for (int j = i < leading ? 0 : leading; j < (i < leading ? leading : n); j++)
-      disc += i == j ? lane_of(0) : blocks.couplings[i * n + j] * blocks.scales[j];
+    for (int j = 0; j < n; j++)
+      if (are_partners(blocks, i, j))
+        disc += blocks.couplings[i * n + j] * blocks.scales[j];
     const Term diagonal = moduli[i * (n + 1)];
     const Lane distance = (i < leading ? 1.0 : -1.0) * (centre_of(pass, diagonal) - level);
     const Lane reach = reach_of(pass, diagonal) + disc / blocks.scales[i];

@@ -255,15 +255,16 @@ static void matrix_power_pullback(const Step *step) {
 
 static const Operation operations[] = {
     {"eigenvalues", ":eigenvalues()", SPECTRUM, .domain = TAKES_HERMITIAN, .shape = eigenvalues_rule,
-     .plain = eigenvalues_plain, .traits = traits_of_eigenvalues, .forward = eigenvalues_forward, .pullback = eigenvalues_pullback,
-     .enclose = enclose_eigenvalues},
+     .plain = eigenvalues_plain, .traits = traits_of_eigenvalues, .forward = eigenvalues_forward,
+     .pullback = eigenvalues_pullback, .enclose = enclose_eigenvalues},
     {"squared_singular_values", ":singular_values()", SPECTRUM, .domain = TAKES_COMPLEX, .shape = spectrum_rule,
      .plain = squares_plain, .scale = scale_of_product, .traits = traits_nonnegative_if_real,
      .forward = squares_forward, .pullback = squares_pullback, .enclose = enclose_squared_singular_values},
     {"matrix_power", "a fractional power", .arity = 1, .parameter = NUMBER_PARAMETER, .domain = TAKES_HERMITIAN,
      .keeps_matrix = true, .kink_degree = 2, .shape = shape_square, .plain = matrix_power_plain,
      .scale = scale_of_power, .scratch = matrix_power_scratch, .fault = OF_INDEFINITE, .check = matrix_power_check,
-     .traits = traits_hermitian, .forward = matrix_power_forward, .pullback = matrix_power_pullback, .enclose = enclose_matrix_power},
+     .traits = traits_hermitian, .forward = matrix_power_forward, .pullback = matrix_power_pullback,
+     .enclose = enclose_matrix_power},
 };
 
 EXPORT_FAMILY(spectral_family);
