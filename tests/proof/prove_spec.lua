@@ -206,6 +206,15 @@ describe("a proof stays true", function()
 end)
 
 describe("a proof", function()
+  it("leads the search to a well that no scan finds", function()
+    local well = support.ket({ 2 }, 1)
+    local function pure(psi) return 1 - q.exp(-1e6 * (1 - q.abs2(well:dagger() * psi))) end
+    local result = q.roof(pure, S.maximally_mixed(2), { prove = 1e-4 })
+    proves(result, 0.5, 1e-4, "branch and bound", 1e-9)
+    support.near(0.5, result.value, 1e-4)
+    support.decomposes(result, S.maximally_mixed(2))
+  end)
+
   it("reaches a nearly singular state", function()
     local rho = S.with_white_noise(random({ 2, 3 }, 2), 1e-9)
     local result = M.entanglement_of_formation(rho, { prove = 1e-5 })

@@ -107,6 +107,7 @@ local function alternate(evidence, oracle, search)
     idle = trial.distance < (1 - LEAST_GAIN) * best.distance and 0 or idle + 1
     best = trial.distance < best.distance and trial or best
     if is_over(evidence) or #kets == 0 then
+      found.gap = kets[1] and math.max(found.gap, evidence:width()) or found.gap
       return trial.distance > ROUNDING_DISTANCE * problem.scale
     end
     found = idle < MOST_IDLE_ROUNDS and search(found, kets)
