@@ -47,7 +47,7 @@ local CASES = {
   { M.entanglement_of_formation, { 2, 4 }, 8, 1e-6 },
   { M.entanglement_of_formation, { 2, 2, 2, 2 }, 16, 1e-4 },
   { M.holevo_information, { 4 }, 4, 1e-6, { channel = to_qubit(4) } },
-  { M.concurrence, { 2, 3 }, 6, 1e-3 },
+  { M.concurrence, { 2, 3 }, 6, 1e-4 },
 }
 
 ---@param case table

@@ -28,6 +28,12 @@ local witnesses = require "qroof.proof.witness"
 --- Searches again from a result, with kets to try. Nil if it may not.
 ---@alias Searcher fun(start: Result, candidates: Matrix[]): Result?
 
+---@class Trial
+---@field witness Matrix
+---@field deepest number? as in the oracle's verdict
+---@field distance number from the ceiling to about the best floor that this witness can give
+---@field is_weak boolean whether its mean alone is far from the ceiling, as after a search that was cut short
+
 local MOST_ROUNDS, MOST_IDLE_ROUNDS = 200, 3
 -- A round is idle unless it takes this share from the distance between the ceiling and the witness's floor.
 local LEAST_GAIN = 0.1
@@ -69,8 +75,7 @@ end
 ---@param oracle Oracle
 ---@param witness Matrix
 ---@return Matrix[] kets below the witness
----@return {witness: Matrix, deepest: number?, distance: number} trial with the distance from the ceiling to about the
---- best floor that this witness can give
+---@return Trial
 local function examine(evidence, oracle, witness)
   local room, shortfall = finish.room(evidence.problem, evidence.ceiling), evidence.ceiling - evidence:mean(witness)
   local verdict, kets = evidence:consult(oracle, witness, math.max(room - shortfall, room / 4, shortfall / 8)), {}
@@ -78,7 +83,8 @@ local function examine(evidence, oracle, witness)
     kets[index] = evidence.problem.spectrum.eigenvectors * coefficients
   end
   local distance = shortfall + (verdict.deepest or verdict.depth)
-  return kets, { witness = witness, deepest = verdict.deepest, distance = distance }
+  local is_weak = shortfall > math.max(room, FAR_DISTANCE * evidence.problem.scale)
+  return kets, { witness = witness, deepest = verdict.deepest, distance = distance, is_weak = is_weak }
 end
 
 --- The search's own estimate of its gap is now known to be too low.
@@ -106,7 +112,7 @@ local function alternate(evidence, oracle, search)
     damping = idle > 0 and math.max(damping, math.sqrt(damping * math.min(trial.distance, problem.scale))) or damping
     idle = trial.distance < (1 - LEAST_GAIN) * best.distance and 0 or idle + 1
     best = trial.distance < best.distance and trial or best
-    if is_over(evidence) or #kets == 0 then
+    if is_over(evidence) or #kets == 0 and not trial.is_weak then
       found.gap = kets[1] and math.max(found.gap, evidence:width()) or found.gap
       return trial.distance > ROUNDING_DISTANCE * problem.scale
     end
