@@ -104,6 +104,7 @@ typedef struct {
   void *context;
   /* NULL, or told 1 whenever Lua takes the function, and -1 when it has collected it. */
   void (*hold)(void *context, int change);
+  int most_arguments; /* any further ones are dropped; 0 keeps all */
 } qroof_function;
 
 /* Any Lua value, as data. Members that its kind does not use are zero. */
@@ -112,7 +113,7 @@ struct qroof_value {
   const char *name; /* of a table's field */
   long long integer;
   double number;
-  const char *text; /* of a table or a handle from the library: what print shows, if it has a form of its own */
+  const char *text; /* of a table or a handle with no type: what print shows, if it has a form of its own */
   size_t count;
   const qroof_value *items;
   const char *type;      /* of a table or a handle, such as "qroof.result", or NULL */

@@ -4,6 +4,7 @@ All on one thread, in processor time. numqi runs as in the paper: twice as many 
 tolerance of 1e-14. With the argument `all`, the largest workloads run too, which takes numqi some minutes.
 """
 
+import functools
 import os
 import statistics
 import subprocess
@@ -19,13 +20,14 @@ import numpy as np
 import qroof
 
 PROGRAM = os.path.join(os.path.dirname(qroof.__file__), os.pardir, os.pardir, "qroof")
-CALLS, ROUNDS = 200, 5
-LUA_LOOP = """local rho, pure = q.states.random({{ 2, 2 }}), function(psi) return 1 - psi:reduce {{ 1 }}:purity() end
-local function run() return {} end
+ROUNDS = 7
+LUA_LOOP = """local rho = q.states.random {{ {levels}, {levels} }}
+local function pure(psi) return 1 - psi:reduce {{ 1 }}:purity() end
+local function run() return {code}.value end
 run()
 local started = os.clock()
-for _ = 1, {} do run() end
-print(os.clock() - started)"""
+for _ = 1, {calls} do run() end
+print((os.clock() - started) / {calls})"""
 
 
 def seconds_of(run: Callable[[], Any], calls: int = 1) -> tuple[float, Any]:
@@ -35,32 +37,36 @@ def seconds_of(run: Callable[[], Any], calls: int = 1) -> tuple[float, Any]:
     return (time.process_time() - started) / calls, value
 
 
+def with_methods(psi: Any) -> Any:
+    return 1 - psi.reduce([0]).purity()
+
+
 def in_numpy(psi: Any) -> Any:
-    m = psi.reshape(2, 2)
+    m = psi.reshape(psi.dims)
     reduced = m @ m.conj().T
-    return 1 - np.trace(reduced @ reduced).real
+    return 1 - np.sum(np.abs(reduced) ** 2)
+
+
+def time_both(label: str, levels: int, calls: int, code: str, measure: Callable[..., Any]) -> None:
+    rho = qroof.states.random((levels, levels))
+    command = [PROGRAM, "-e", LUA_LOOP.format(levels=levels, code=code, calls=calls)]
+    rounds = [
+        (float(subprocess.check_output(command)), seconds_of(lambda: measure(rho, threads=1).value, calls)[0])
+        for _ in range(ROUNDS)
+    ]
+    lua, python = map(statistics.median, zip(*rounds))
+    print(f"{f'{levels}x{levels}, {label}':30} {1e3 * lua:9.2f} {1e3 * python:10.2f} {python / lua:7.2f}", flush=True)
 
 
 def beside_lua() -> None:
-    rho = qroof.states.random((2, 2))
-    cases = {
-        "built-in formation": (
-            "q.measures.entanglement_of_formation(rho, { threads = 1 })",
-            lambda: qroof.measures.entanglement_of_formation(rho, threads=1),
-        ),
-        "own, with methods": (
-            "q.roof(pure, rho, { threads = 1 })",
-            lambda: qroof.roof(lambda psi: 1 - psi.reduce([0]).purity(), rho, threads=1),
-        ),
-        "own, in NumPy": ("q.roof(pure, rho, { threads = 1 })", lambda: qroof.roof(in_numpy, rho, threads=1)),
-    }
-    print(f"A roof of two qubits at full rank: the median of {ROUNDS} alternating rounds of {CALLS} calls.")
+    print(f"Roofs of random states of full rank: the median of {ROUNDS} alternating rounds.")
     print(f"{'':30} {'Lua ms':>9} {'Python ms':>10} {'ratio':>7}")
-    for label, (code, run) in cases.items():
-        command = [PROGRAM, "-e", LUA_LOOP.format(code, CALLS)]
-        rounds = [(float(subprocess.check_output(command)) / CALLS, seconds_of(run, CALLS)[0]) for _ in range(ROUNDS)]
-        lua, python = map(statistics.median, zip(*rounds))
-        print(f"{label:30} {1e3 * lua:9.3f} {1e3 * python:10.3f} {python / lua:7.2f}", flush=True)
+    for name in ("entanglement_of_formation", "concurrence"):
+        code = f"q.measures.{name}(rho, {{ threads = 1 }})"
+        time_both(name.rpartition("_")[2], 2, 100, code, getattr(qroof.measures, name))
+    for levels, calls in ((2, 50), (4, 1)):
+        for label, pure in (("own, with methods", with_methods), ("own, in NumPy", in_numpy)):
+            time_both(label, levels, calls, "q.roof(pure, rho, { threads = 1 })", functools.partial(qroof.roof, pure))
 
 
 class Workload(NamedTuple):

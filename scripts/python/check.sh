@@ -8,7 +8,7 @@ python=$1/bin/python
 log=$(mktemp)
 trap 'rm -f "$log"' EXIT
 status=0
-PYTHONPATH='' PYTHONDONTWRITEBYTECODE=1 "$python" -m pytest --quiet tests/python | tee "$log" || status=$?
+PYTHONPATH='' "$python" -m pytest --quiet tests/python | tee "$log" || status=$?
 count() { tail -n 1 "$log" | grep -Eo "[0-9]+ ($1)" | awk '{ sum += $1 } END { print sum + 0 }' || true; }
 echo "$(count passed) passed, $(count 'failed|error') failed"
 exit "$status"

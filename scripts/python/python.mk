@@ -15,7 +15,7 @@ PYTHON_MODULE := $(BUILD)/python/qroof/_native.abi3.so
 export PYTHON_TOOLS := $(BUILD)/python-tools
 PYTHON_PEERS := $(BUILD)/python-peers
 
-.PHONY: python python-headers python-tools wheel-contents wheel check-python bench-python
+.PHONY: python python-headers python-tools python-peers wheel-contents wheel check-python bench-python
 
 python: $(PYTHON_MODULE) $(PYTHON_FILES)
 
@@ -58,8 +58,12 @@ wheel: python-tools
 	@MAKEFLAGS= BUILD='$(BUILD)' NEEDS_ALL_NOTICES=yes $(PYTHON_TOOLS)/bin/hatchling build -t wheel -d $(BUILD)/plain-wheel
 	@PATH="$(abspath $(PYTHON_TOOLS))/bin:$$PATH" auditwheel repair -z 1 -w $(BUILD) $(BUILD)/plain-wheel/*.whl
 
-check-python: wheel
+python-peers:
 	@scripts/python/environment.sh '$(PYTHON)' $(PYTHON_PEERS) scripts/python/peers.txt
+
+check-python:
+	@scripts/setup.sh build python
+	@$(SUBMAKE) wheel python-peers
 	@scripts/python/check.sh $(PYTHON_PEERS) $(BUILD)/qroof-*.whl
 
 # The environment sees Debian's PyTorch, which spares the download of one built for CUDA. That needs NumPy 1.

@@ -180,14 +180,13 @@ static void read_matrix(qroof_value *value, const Value *source) {
   value->column_dims = shape->column_dims.levels;
 }
 
-// The type of the value at the top, and with `as_text` its printed form.
-static void read_description(Reader *reader, qroof_value *value, bool as_text) {
+// The type of the value at the top, or else its printed form. One with a type can be passed back to tostring.
+static void read_description(Reader *reader, qroof_value *value) {
   lua_State *L = reader->L;
   if (luaL_getmetafield(L, -1, "__name") != LUA_TNIL) {
     value->type = lua_tostring(L, -1);
     keep(reader);
-  }
-  if (as_text && luaL_callmeta(L, -1, "__tostring")) {
+  } else if (luaL_callmeta(L, -1, "__tostring")) {
     value->text = lua_tostring(L, -1);
     keep(reader);
   }
@@ -195,7 +194,7 @@ static void read_description(Reader *reader, qroof_value *value, bool as_text) {
 
 static void read_handle(Reader *reader, qroof_value *value) {
   lua_State *L = reader->L;
-  read_description(reader, value, !value->matrix.rows);
+  read_description(reader, value);
   push_registered(L, &HANDLES_KEY);
   lua_pushvalue(L, -2);
   value->kind = QROOF_HANDLE;
@@ -250,7 +249,7 @@ static void read_table(Reader *reader, qroof_value *table) {
   table->kind = QROOF_TABLE;
   table->count = filled;
   table->items = items;
-  read_description(reader, table, true);
+  read_description(reader, table);
 }
 
 static void read_other(Reader *reader, qroof_value *value) {

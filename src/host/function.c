@@ -59,6 +59,8 @@ qroof_status qroof_return(qroof *interpreter, size_t count, const qroof_value *r
 static int call_host(lua_State *L) {
   const qroof_function *function = lua_touserdata(L, lua_upvalueindex(1));
   qroof *interpreter = host_of(L);
+  if (function->most_arguments > 0 && lua_gettop(L) > function->most_arguments)
+    lua_settop(L, function->most_arguments);
   const qroof_value *arguments = data_read(L, 1);
   int count = 0, *outer = interpreter->function_results;
   lua_createtable(L, 1, 0);

@@ -71,7 +71,7 @@ static bool fill_tagged(qroof_value *value, PyObject *tuple, const Conversion *c
     return PyArg_ParseTuple(tuple, "Os", &kind, &value->text);
   case QROOF_FUNCTION:
     value->function = *conversion->function;
-    return PyArg_ParseTuple(tuple, "OO", &kind, &value->function.context);
+    return PyArg_ParseTuple(tuple, "OO|i", &kind, &value->function.context, &value->function.most_arguments);
   case QROOF_HANDLE:
     return PyArg_ParseTuple(tuple, "OL", &kind, &value->integer);
   default:
@@ -154,6 +154,19 @@ static PyObject *dict_from_table(const qroof_value *table) {
   return fields;
 }
 
+// Only the real parts, if there are no others.
+static PyObject *bytes_from_elements(const qroof_matrix *matrix) {
+  const Py_ssize_t count = (Py_ssize_t)matrix->rows * matrix->columns;
+  for (Py_ssize_t i = 0; i < count; i++)
+    if (matrix->elements[2 * i + 1] != 0)
+      return PyByteArray_FromStringAndSize((const char *)matrix->elements, 2 * count * (Py_ssize_t)sizeof(double));
+  PyObject *bytes = PyByteArray_FromStringAndSize(NULL, count * (Py_ssize_t)sizeof(double));
+  double *reals = bytes ? (double *)PyByteArray_AsString(bytes) : NULL;
+  for (Py_ssize_t i = 0; reals && i < count; i++)
+    reals[i] = matrix->elements[2 * i];
+  return bytes;
+}
+
 static PyObject *tuple_from_shaped(const qroof_value *value) {
   const qroof_matrix *matrix = &value->matrix;
   PyObject *row_dims = tuple_from_dims(matrix->subsystems, matrix->dims);
@@ -161,9 +174,8 @@ static PyObject *tuple_from_shaped(const qroof_value *value) {
   if (value->kind == QROOF_HANDLE)
     return Py_BuildValue("(iiiNNLN)", value->kind, matrix->rows, matrix->columns, row_dims, column_dims, value->integer,
                          optional_text(value->text));
-  const Py_ssize_t size = (Py_ssize_t)(2 * sizeof(double)) * matrix->rows * matrix->columns;
   return Py_BuildValue("(iiiNNN)", value->kind, matrix->rows, matrix->columns, row_dims, column_dims,
-                       PyByteArray_FromStringAndSize((const char *)matrix->elements, size));
+                       bytes_from_elements(matrix));
 }
 
 static PyObject *object_from_value(const qroof_value *value) {

@@ -1,11 +1,11 @@
 // Python's objects as trees of qroof_value, and back. None, bool, int, float and str stand for themselves, and each
 // other kind is a tuple that starts with its qroof_kind:
 //
-//   (MATRIX, rows, columns, row_dims, column_dims, elements)   the elements are bytes, or a bytearray from the library
+//   (MATRIX, rows, columns, row_dims, column_dims, elements)   complex bytes; from the library, real if they can be
 //   (HANDLE, handle)   or from the library (HANDLE, rows, columns, row_dims, column_dims, handle, text)
 //   (TABLE, list, dict, type, text)
 //   (EXPRESSION, text)
-//   (FUNCTION, callable)
+//   (FUNCTION, callable[, most_arguments])
 #ifndef QROOF_PYTHON_CONVERT_H
 #define QROOF_PYTHON_CONVERT_H
 

@@ -33,7 +33,7 @@ static void test_options_and_results(void) {
   const qroof_value *result = results->items, *options = qroof_field(result, "options");
   const double weight = (1 - sqrt(1 - 0.49)) / 2, bits = -weight * log2(weight) - (1 - weight) * log2(1 - weight);
   EXPECT(fabs(qroof_field(result, "value")->number - bits) < 1e-9);
-  EXPECT(strcmp(result->type, "qroof.result") == 0 && strstr(result->text, " bits\n"));
+  EXPECT(strcmp(result->type, "qroof.result") == 0);
   EXPECT(qroof_field(options, "cut")->items[0].integer == 2 && qroof_field(options, "refine")->kind == QROOF_BOOLEAN);
   EXPECT(qroof_field(result, "states")->count == qroof_field(result, "weights")->count);
   const qroof_value *witness = qroof_field(result, "witness");
@@ -56,6 +56,7 @@ static void test_handles(void) {
 }
 
 static qroof_status linear_entropy(void *context, qroof *interpreter, const qroof_value *arguments) {
+  EXPECT(arguments->count == 1);
   const qroof_value *value, formula = {QROOF_EXPRESSION, .text = "q.measures.linear_entropy.pure"};
   qroof_status status = qroof_call(interpreter, &formula, 1, arguments->items, &value);
   return status == QROOF_OK ? qroof_return(interpreter, 1, value->items) : status;
@@ -72,7 +73,7 @@ static void count_holds(void *context, int change) {
 
 static void test_functions(void) {
   static int holds;
-  qroof_value arguments[] = {{QROOF_FUNCTION, .function = {linear_entropy, &holds, count_holds}}, STATE};
+  qroof_value arguments[] = {{QROOF_FUNCTION, .function = {linear_entropy, &holds, count_holds, 1}}, STATE};
   EXPECT(call("q.roof", 2, arguments) == QROOF_OK && fabs(qroof_field(results->items, "value")->number - 0.245) < 1e-9);
   EXPECT(call("function(f) return f end", 1, arguments) == QROOF_OK && results->items[0].function.context == &holds);
   EXPECT(holds > 0);

@@ -159,6 +159,7 @@ def test_dims_follow_what_keeps_the_levels_in_place():
     unitary = np.asarray(qroof.random_unitary(6))
     kept = [0.5 * rho + np.eye(6) / 12, unitary @ rho @ unitary.conj().T, rho.conj().T, pickle.loads(pickle.dumps(rho))]
     kept += [np.outer(ket, ket.conj()), ket[:, None] @ ket.conj().reshape(1, -1), copy.copy(rho), unitary @ ket]
+    kept += [rho.real, np.imag(rho), rho.round(9), np.transpose(rho), rho.dot(rho), np.ravel(ket), rho.astype(complex)]
     assert [m.dims for m in kept] == [(2, 3)] * len(kept)
     assert np.kron(rho, np.eye(4)).dims == (2, 3, 4)
     swapped = rho.reshape(2, 3, 2, 3).transpose(1, 0, 3, 2).reshape(6, 6)
@@ -198,6 +199,7 @@ def test_lua(capsys):
     assert capsys.readouterr().out == "ψ\t2\n"
     assert qroof.lua("kept:reduce { 1 }").shape == (2, 2)
     assert qroof.lua("return 1, nil, { 2.5, 'a' }, { x = true }") == (1, None, [2.5, "a"], {"x": True})
+    assert qroof.lua("local t = ... return t[2] + t.x", qroof.lua("{ 1, 2, x = 3 }")) == 5
     assert qroof.lua("function(x) return 2 * x end")(4) == 8
     assert qroof.lua("return type(...)", qroof.lua("_G")) == "table"
     measure = qroof.lua(

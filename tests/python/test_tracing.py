@@ -48,6 +48,7 @@ FORMULAS = """
     special.entr(abs(v)); qroof.xlogx(np.linalg.eigvalsh(h)); qroof.matrix_sqrt(h)
     v.reduce([0, 2]); v.schmidt_weights([2]); v.partial_transpose([1]); v.permute([2, 0, 1]); v.expect(A); v.dagger()
     (A @ v).reduce([2]); np.outer(v, v.conj()).reduce([2]); np.kron(v, v[:2]).reduce([2, 3]); qroof.ket([v[0], 2])
+    v.real.reduce([2]); v.ravel().reduce([2]); v.reshape(-1, 1).dot(v[None]).reduce([2]); qroof.matrix([[v[0], 1]])
     qroof.channels.dephasing(0.3).apply(v, [1]); qroof.fidelity(v, KET); measures.concurrence.pure(v, cut=[2])
 """
 
@@ -144,6 +145,7 @@ def test_a_default_argument_keeps_its_value():
         lambda psi: np.sort(abs(psi))[0],
         lambda psi: np.linalg.eigh(reduced(psi))[0][0],
         lambda psi: abs(np.asarray(psi, complex)).sum(),
+        lambda psi: abs(np.linalg.det(np.array([[psi[0], psi[1]], [psi[3], psi[4]]]))),
         lambda psi: abs(np.fft.fft(psi)).sum(),
     ],
 )

@@ -1,6 +1,7 @@
 """One call of the language: values on their way to Lua and back, each by the role of its name."""
 
 import inspect
+import itertools
 import math
 import numbers
 import os
@@ -12,25 +13,31 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _foreign, _interpreter, _matrix, _traced
-from ._catalogue import PARAMETER_ROLES, field_role
-from ._errors import Error, is_about_lua, respelled
+from ._catalogue import INDEX_FIELDS, PARAMETER_ROLES, field_role
+from ._errors import Error, TraceError, is_about_lua, respelled
 from ._interpreter import EXPRESSION, FUNCTION, HANDLE, MATRIX, TABLE, Failure, Handle, Interpreter, Interruption
 from ._matrix import Dims
-from ._records import CLASSES, Record
+from ._records import CLASSES, Pending, Record
 from ._traced import Traced
 
 Role = str | None
 
 _MOST_NESTING = 32
 _INTEGERS = range(-(2**63), 2**63)
-_PLAIN = (type(None), bool, float, str)
+_PLAIN = frozenset({type(None), bool, float, str})
+_COMMON_TYPES = _PLAIN | {int, list, tuple, dict, np.ndarray, _matrix.Matrix, Traced}
 _RANGE = re.compile(r"the (\w+) must be a whole number from 1 to (\d+), but got (-?\d+)")
 
 
 def _shifted(value: Any, shift: int) -> Any:
     """Lua takes 1.0 for 1, so whole floats move too."""
-    is_whole = isinstance(value, numbers.Real) and not isinstance(value, bool) and value % 1 == 0
+    is_whole = type(value) is int or isinstance(value, numbers.Real) and type(value) is not bool and value % 1 == 0
     return value + shift if is_whole else value
+
+
+def _check_nesting(depth: int) -> None:
+    if depth > _MOST_NESTING:
+        raise Error(f"lists and dicts may be nested at most {_MOST_NESTING} deep")
 
 
 def _holds_only_numbers(value: Any, depth: int = 0) -> bool:
@@ -65,25 +72,32 @@ class Call:
         self._handles: list[Handle] = []
 
     def to_lua(self, value: Any, role: Role = None, depth: int = 0) -> Any:
-        if depth > _MOST_NESTING:
-            raise Error(f"lists and dicts may be nested at most {_MOST_NESTING} deep")
+        kind = type(value)
+        if kind is int and value in _INTEGERS:
+            return value + 1 if role == "index" else value
+        if kind is list:
+            return self._list_to_lua(value, role, depth)
         if role == "index":
             value = value.tolist() if isinstance(value, (np.ndarray, np.generic)) else value
-            value = sorted(value) if isinstance(value, (set, frozenset)) else _shifted(value, 1)
-        if type(value) in _PLAIN:
+            value = sorted(value) if isinstance(value, (set, frozenset)) else value
+            if isinstance(value, numbers.Real):
+                return self.to_lua(_shifted(value, 1))
+        if kind in _PLAIN:
             return value
+        if kind is dict:
+            return self._table_to_lua(value, None, depth)
         if isinstance(value, np.ndarray):
             return self._array_to_lua(value, role, depth)
-        if isinstance(value, (int, np.integer)):
-            if int(value) not in _INTEGERS:
-                raise Error("a whole number must fit in 64 bits")
-            return int(value)
+        if isinstance(value, float):
+            return float(value)
         if isinstance(value, Traced):
             return self._traced_to_lua(value)
         if isinstance(value, (list, tuple, range)):
             return self._list_to_lua(value, role, depth)
+        if inspect.isfunction(value):
+            return (EXPRESSION, EXPRESSIONS[value]) if value in EXPRESSIONS else self._function_to_lua(value)
         if isinstance(value, Record):
-            return self._table_to_lua(value._fields, value._type, depth)
+            return self._table_to_lua(value._in_our_layout(), value._type, depth)
         if isinstance(value, Mapping):
             return self._table_to_lua(_foreign.counts_in_order(value), None, depth)
         return self._other_to_lua(value, role, depth)
@@ -91,6 +105,10 @@ class Call:
     def _other_to_lua(self, value: Any, role: Role, depth: int) -> Any:
         if isinstance(value, (np.bool_, str)):
             return bool(value) if isinstance(value, np.bool_) else str.__str__(value)
+        if isinstance(value, numbers.Integral):
+            if int(value) not in _INTEGERS:
+                raise Error("a whole number must fit in 64 bits")
+            return int(value)
         if isinstance(value, numbers.Complex):
             return float(value) if isinstance(value, numbers.Real) else _matrix.to_raw(np.asarray(complex(value)))
         if isinstance(value, os.PathLike):
@@ -98,16 +116,18 @@ class Call:
         if isinstance(value, LuaValue):
             self._adopt(value.handle)
             return value.handle.raw
-        if inspect.isfunction(value) and EXPRESSIONS.get(value):
-            return EXPRESSION, EXPRESSIONS[value]
         array = _foreign.to_array(value, role == "state", self.layout)
         if isinstance(array, _foreign.Choi):
             return self.to_lua(call("require('qroof.channels.channel').from_choi", array), None, depth)
         if array is not None:
             return self.to_lua(array, role, depth + 1)
         if callable(value):
-            return FUNCTION, Callback(value, self)
+            return self._function_to_lua(value)
         raise Error(f"qroof cannot use a value of the type {type(value).__name__}")
+
+    def _function_to_lua(self, function: Callable[..., Any]) -> Any:
+        callback = Callback(function, self)
+        return FUNCTION, callback, 0 if callback.count is None else max(callback.count, 1)
 
     def _adopt(self, handle: Handle) -> None:
         if self.home not in (None, handle.interpreter):
@@ -124,6 +144,7 @@ class Call:
         return handle.raw
 
     def _list_to_lua(self, items: Sequence[Any], role: Role, depth: int) -> Any:
+        _check_nesting(depth)
         if role in ("matrix", "state") and _holds_only_numbers(items):
             try:
                 array = np.array(items, complex)
@@ -134,15 +155,20 @@ class Call:
         return TABLE, [self.to_lua(item, inner, depth + 1) for item in items], {}, None, None
 
     def _table_to_lua(self, fields: Mapping[Any, Any], type_name: str | None, depth: int) -> Any:
+        _check_nesting(depth)
+        items: list[Any] = []
         named = {}
         for name, field in fields.items():
-            if not isinstance(name, str):
-                raise Error(f"the keys of a dict must be strings, but got {name!r}")
-            named[name] = self.to_lua(field, field_role(name, type_name), depth + 1)
-        return TABLE, [], named, type_name, None
+            if isinstance(name, str):
+                named[name] = self.to_lua(field, field_role(name, type_name), depth + 1)
+            elif name == len(items):
+                items.append(self.to_lua(field, None, depth + 1))
+            else:
+                raise Error(f"the keys of a dict must be strings, or 0, 1, 2 and so on, but got {name!r}")
+        return TABLE, items, named, type_name, None
 
     def _array_to_lua(self, array: NDArray[Any], role: Role, depth: int) -> Any:
-        if array.dtype == object and array.ndim:
+        if array.dtype.kind == "O" and array.ndim:
             if any(hasattr(element, "dims") and not isinstance(element, Traced) for element in array.flat):
                 return self._list_to_lua(list(array), role, depth)
             whole = _traced.from_elements(array)
@@ -161,7 +187,7 @@ class Call:
         if type(raw) is not tuple:
             return _shifted(raw, -1) if role == "index" else raw
         if raw[0] == MATRIX:
-            return _matrix.from_raw(raw, keeps_complex=role == "state")
+            return _matrix.from_raw(raw, is_complex=role == "state")
         if raw[0] == TABLE:
             return self._record_from_lua(raw) if raw[2] or raw[3] else self._list_from_lua(raw[1], role)
         if raw[0] == HANDLE:
@@ -172,32 +198,23 @@ class Call:
     def _list_from_lua(self, items: list[Any], role: Role) -> Any:
         if role == "numbers" and items and all(type(item) is float for item in items):
             return np.array(items)
-        if role == "kets" and items and all(type(item) is tuple and item[:4] == items[0][:4] for item in items):
-            kind, rows, columns, dims = items[0][:4]
-            if kind == MATRIX and columns == 1:
-                kets = np.frombuffer(bytearray().join(item[5] for item in items), np.complex128)
-                return _matrix.divided(kets.reshape(len(items), rows), ((), dims))
+        if role == "kets" and (kets := _matrix.stacked_kets(items)) is not None:
+            return kets
         return [self.from_lua(item, role) for item in items]
 
     def _record_from_lua(self, raw: tuple[Any, ...]) -> Record:
         _, items, fields, type_name, text = raw
         values: dict[Any, Any] = dict(enumerate(map(self.from_lua, items)))
+        values |= fields
+        is_result = type_name == "qroof.result"
         for name, field in fields.items():
-            values[name] = self.from_lua(field, field_role(name, type_name))
-        layout = self.layout if type_name == "qroof.result" else ()
-        return CLASSES.get(type_name, Record)(values, type_name, text and respelled(text), layout)
-
-    def release(self, raws: Any) -> None:
-        """Lets go of the handles in values that nobody will see."""
-        for raw in raws:
-            if type(raw) is tuple and raw[0] == TABLE:
-                self.release([*raw[1], *raw[2].values()])
-            elif type(raw) is tuple and raw[0] == HANDLE:
-                self.from_lua(raw)
+            if type(field) is tuple or name in INDEX_FIELDS:
+                pending = Pending(self.from_lua, field, field_role(name, type_name))
+                values[name] = pending if is_result else pending()
+        return CLASSES.get(type_name, Record)(values, type_name, text, self.layout if is_result else ())
 
     def results(self, raws: list[Any]) -> Any:
-        values = tuple(map(self.from_lua, raws))
-        return values if len(values) > 1 else values[0] if values else None
+        return self.from_lua(raws[0]) if len(raws) == 1 else tuple(map(self.from_lua, raws)) or None
 
     def exception(self, message: str) -> BaseException:
         """What a Python function raised, if that is what ended the call."""
@@ -219,6 +236,8 @@ EXPRESSIONS: dict[Callable[..., Any], str] = {}
 
 def _wanted_arguments(function: Callable[..., Any]) -> int | None:
     """Lua drops the arguments that a function does not name. One with a default, as in `lambda psi, k=k`, keeps it."""
+    if inspect.isfunction(function) and not (function.__defaults__ or function.__dict__):
+        return None if function.__code__.co_flags & inspect.CO_VARARGS else function.__code__.co_argcount
     try:
         parameters = inspect.signature(function).parameters.values()
     except (TypeError, ValueError):
@@ -234,31 +253,41 @@ def _wanted_arguments(function: Callable[..., Any]) -> int | None:
     return count
 
 
+def _with_advice(exception: BaseException) -> BaseException:
+    """np.array([a, b]) of traced values is an array of objects, on which NumPy's compiled functions fail."""
+    if not (isinstance(exception, TypeError) and "dtype('O')" in str(exception)):
+        return exception
+    advised = TraceError("NumPy cannot do this to an array of traced values; build it with qroof.matrix or np.stack")
+    advised.__cause__ = exception
+    return advised
+
+
 class Callback:
     """A Python function as Lua calls it."""
 
     def __init__(self, function: Callable[..., Any], owner: Call) -> None:
         self.function, self._owner = function, owner
-        self._count = _wanted_arguments(function)
+        self.count = _wanted_arguments(function)
 
     def __call__(self, raws: list[Any]) -> list[Any] | str:
         conversion = Call(self._owner.home)
         try:
-            arguments = [conversion.from_lua(raw, "state") for raw in raws[: self._count]]
-            conversion.release(raws[len(arguments) :])
+            arguments = [conversion.from_lua(raw, "state") for raw in raws[: self.count]]
             # A formula is tried on special kets, where it may well divide by zero.
             with np.errstate(all="ignore"):
                 returned = self.function(*arguments)
             return [conversion.to_lua(value) for value in (returned if type(returned) is tuple else (returned,))]
         except BaseException as exception:
             text = f"{type(exception).__name__} in a Python function: {exception}"
-            self._owner.exceptions[text] = exception
+            self._owner.exceptions[text] = _with_advice(exception)
             if not isinstance(exception, Exception):
                 raise KeyboardInterrupt from None  # which makes Lua stop, where it might have caught an error
             return text
 
 
 def _layout_of(arguments: Sequence[Any]) -> Dims:
+    if _COMMON_TYPES.issuperset(map(type, arguments)):
+        return ()
     own = next(filter(None, map(_foreign.qiskit_dims, arguments)), ())
     given = arguments[-1].get("dims") if own and isinstance(arguments[-1], Mapping) else None
     # The option dims may divide a state further. Where it groups subsystems, their order stays.
@@ -272,8 +301,7 @@ def call(function: Any, arguments: Sequence[Any], roles: Sequence[Role] = (), ho
     """Calls a Lua expression or a value. Several results come as a tuple."""
     conversion = Call(home, _layout_of(arguments))
     values = [(EXPRESSION, function) if isinstance(function, str) else conversion.to_lua(function)]
-    for index, argument in enumerate(arguments):
-        values.append(conversion.to_lua(argument, roles[index] if index < len(roles) else None))
+    values += map(conversion.to_lua, arguments, itertools.chain(roles, itertools.repeat(None)))
     borrowed = None if conversion.home else _interpreter.borrow()
     conversion.home = interpreter = conversion.home or borrowed
     assert interpreter

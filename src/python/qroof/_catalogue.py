@@ -20,10 +20,8 @@ def _plain(raw: Any) -> Any:
 
 
 def _load() -> Any:
-    interpreter = _interpreter.borrow()
-    catalogue = interpreter.call([(_interpreter.EXPRESSION, "require"), "qroof.host.catalogue"])[0]
-    _interpreter.give_back(interpreter)
-    return _plain(catalogue)
+    """This loads every module, which would slow the collector of an interpreter that computes."""
+    return _plain(_interpreter.with_globals().call([(_interpreter.EXPRESSION, "require"), "qroof.host.catalogue"])[0])
 
 
 def _by_name(roles: dict[str, str]) -> dict[str, str]:
@@ -39,6 +37,7 @@ ENTRIES = {
 }
 PARAMETER_ROLES = _by_name(_CATALOGUE["roles"]["parameters"])
 FIELD_ROLES = _by_name(_CATALOGUE["roles"]["fields"])
+INDEX_FIELDS = frozenset(name.rpartition(".")[2] for name, role in FIELD_ROLES.items() if role == "index")
 
 # The names in the first column of the manual's tables of results.
 RESULT_FIELDS = frozenset(

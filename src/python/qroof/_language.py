@@ -9,8 +9,9 @@ from typing import Any
 from . import _interpreter, _numpy  # noqa: F401 (_numpy completes the traced type)
 from ._calls import EXPRESSIONS, call
 from ._catalogue import ENTRIES, MEMBERS, PAGES, PARAMETER_ROLES, Entry, documentation
+from ._errors import respelled
 from ._matrix import Matrix
-from ._records import Channel, Measure
+from ._records import Channel, Measure, TypedRecord
 from ._traced import Traced, method
 
 Function = Callable[..., Any]
@@ -19,6 +20,8 @@ Function = Callable[..., Any]
 _LEFT_OUT = {"q.sweep", "q.help"}
 # The classes of the values that stand before a colon in the manual.
 _RECEIVERS: dict[str, list[type]] = {"m": [Matrix, Traced], "channel": [Channel]}
+# The arguments after "..." have the role of the one before it.
+_MOST_FURTHER_ARGUMENTS = 64
 _MEASURE = ("state", "options")
 
 
@@ -26,8 +29,8 @@ def _bind(name: str, parameters: Sequence[str], arguments: Sequence[Any], keywor
     """The arguments in Lua's order. Keywords that name no parameter go into the table of options."""
     values = list(arguments)
     if len(values) > len(parameters) and "..." not in parameters:
-        raise TypeError(f"{name}() takes at most {len(parameters)} arguments, but got {len(values)}")
-    if "..." in parameters and parameters[-1] == "..." and len(parameters) == 1:
+        raise TypeError(f"too many arguments for {name}({', '.join(parameters)})")
+    if tuple(parameters) == ("...",):
         return [*values, keywords] if keywords else values
     values += [None] * (len(parameters) - len(values)) if keywords else []
     for place, parameter in enumerate(parameters):
@@ -65,9 +68,12 @@ def _signature(parameters: Sequence[str], options: Sequence[str]) -> inspect.Sig
 def _function(expression: str, module: str, name: str, entry: Entry, options: Sequence[str] = ()) -> Function:
     parameters = entry.parameters
     roles = [PARAMETER_ROLES.get(parameter) for parameter in parameters]
+    if parameters[1:] and parameters[-1] == "...":
+        roles[-1:] = roles[-2:-1] * _MOST_FURTHER_ARGUMENTS
 
     def function(*arguments: Any, **keywords: Any) -> Any:
-        return call(expression, _bind(name, parameters, arguments, keywords), roles)
+        is_plain = not keywords and len(arguments) <= len(parameters)
+        return call(expression, arguments if is_plain else _bind(name, parameters, arguments, keywords), roles)
 
     function.__module__, function.__name__, function.__qualname__ = module, name.rpartition(".")[2], name
     function.__doc__ = documentation(entry.text, parameters)
@@ -102,6 +108,7 @@ def _add_methods() -> None:
                     method_name,
                     _function(method(method_name), "qroof", f"{cls.__name__}.{method_name}", with_self),
                 )
+    TypedRecord.__repr__ = lambda self: respelled(call("tostring", [self]))  # type: ignore[method-assign]
     Measure.__call__ = _call_measure  # type: ignore[method-assign]
 
 
@@ -113,7 +120,7 @@ def _library(path: str, name: str) -> types.ModuleType:
 
 
 def _constant(path: str) -> Any:
-    value = call(f"function() return {path} end", [])
+    value = lua(path)
     if isinstance(value, Matrix):
         value.flags.writeable = False
     return value

@@ -1,5 +1,6 @@
 """A NumPy array that knows its subsystems."""
 
+import functools
 import math
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
@@ -23,7 +24,9 @@ class Matrix(np.ndarray[Any, Any]):
     """
 
     __module__ = "qroof"
-    _divisions: Divisions | None = None
+    # They hold only while the array has the shape that it had when they were set.
+    _divisions: Divisions = ()
+    _divided_shape: tuple[int, ...] | None = None
 
     if TYPE_CHECKING:
 
@@ -48,23 +51,29 @@ class Matrix(np.ndarray[Any, Any]):
     def T(self) -> "Matrix":
         return self.transpose()
 
+    @property  # type: ignore[misc]
+    def real(self) -> "Matrix":
+        return divided(np.asarray(self).real, divisions_of(self))
+
+    @property  # type: ignore[misc]
+    def imag(self) -> "Matrix":
+        return divided(np.asarray(self).imag, divisions_of(self))
+
     def transpose(self, *axes: Any) -> "Matrix":
-        return divided(np.asarray(self).transpose(*axes), None if axes else divisions_of(self)[::-1])
+        return divided(
+            np.asarray(self).transpose(*axes), None if axes not in ((), (None,)) else divisions_of(self)[::-1]
+        )
 
-    def copy(self, *arguments: Any, **options: Any) -> "Matrix":
-        return divided(np.asarray(self).copy(*arguments, **options), self._divisions)
-
-    def astype(self, *arguments: Any, **options: Any) -> Any:
-        return divided(np.asarray(self).astype(*arguments, **options), self._divisions)
-
-    def reshape(self, *shape: Any, **options: Any) -> Any:
-        return self._with_unit_axes(np.asarray(self).reshape(*shape, **options))
+    def dot(self, *arguments: Any, **options: Any) -> Any:
+        return np.dot(self, *arguments, **options)
 
     def _with_unit_axes(self, array: NDArray[Any]) -> "Matrix":
         """The dims outlast adding and removing axes of length 1."""
-        if not self._divisions or array.squeeze().shape != np.asarray(self).squeeze().shape:
+        if array.shape == self.shape:
+            return divided(array, divisions_of(self))
+        if [n for n in array.shape if n != 1] != [n for n in self.shape if n != 1]:
             return divided(array, None)
-        remaining = iter(dims for dims, length in zip(self._divisions, self.shape, strict=False) if length != 1)
+        remaining = iter(dims for dims, length in zip(divisions_of(self), self.shape) if length != 1)
         return divided(array, tuple(() if length == 1 else next(remaining) for length in array.shape))
 
     def __getitem__(self, key: Any) -> Any:
@@ -93,14 +102,14 @@ class Matrix(np.ndarray[Any, Any]):
 
     def __array_function__(self, function: Any, types: Any, arguments: Any, options: Any) -> Any:
         result = super().__array_function__(function, types, arguments, options)
-        if not isinstance(result, np.ndarray) or result.dtype == object:
+        if not isinstance(result, np.ndarray):
             return result
         if function in _RULES and len(arguments) == 2:
             return divided(result, _RULES[function](*arguments))
         return result if isinstance(result, Matrix) else divided(result, None)
 
     def __reduce_ex__(self, protocol: Any) -> Any:
-        return Matrix._restored, (np.asarray(self), self._divisions)
+        return Matrix._restored, (np.asarray(self), divisions_of(self))
 
     @staticmethod
     def _restored(array: NDArray[Any], divisions: Divisions | None) -> "Matrix":
@@ -117,54 +126,64 @@ class Matrix(np.ndarray[Any, Any]):
         return f"Matrix({text}, dims={self.dims})" if self.ndim and len(self.dims) > 1 else f"Matrix({text})"
 
 
+def _keeping_dims(name: str) -> Callable[..., Any]:
+    """One of NumPy's methods that moves no element, and at most changes the shape."""
+    original = getattr(np.ndarray, name)
+
+    @functools.wraps(original)
+    def method(self: Matrix, *arguments: Any, **options: Any) -> Any:
+        result = original(np.asarray(self), *arguments, **options)
+        return self._with_unit_axes(result) if isinstance(result, np.ndarray) else result
+
+    return method
+
+
+for _name in "copy astype round reshape ravel flatten squeeze".split():
+    setattr(Matrix, _name, _keeping_dims(_name))
 Matrix._restored.__module__ = "qroof"
 
 
 def _bare(value: Any) -> Any:
-    return np.asarray(value) if isinstance(value, Matrix) else value
+    return value.view(np.ndarray) if type(value) is Matrix else value
 
 
 def divided(array: NDArray[Any], divisions: Divisions | None) -> Matrix:
     matrix = array.view(Matrix)
-    matrix._divisions = divisions
+    if divisions:
+        matrix._divisions, matrix._divided_shape = divisions, matrix.shape
     return matrix
 
 
 def divisions_of(value: Any) -> Divisions:
-    """Assigning to `shape` leaves divisions that no longer fit, which count for nothing."""
-    shape = value.shape if isinstance(value, np.ndarray) else np.shape(value)
-    known = value._divisions if isinstance(value, Matrix) else None
-    if (
-        known
-        and len(known) == len(shape)
-        and all(not d or math.prod(d) == n for d, n in zip(known, shape, strict=True))
-    ):
-        return known
-    return ((),) * len(shape)
+    if type(value) is Matrix and value._divided_shape == value.shape:
+        return value._divisions
+    return ((),) * (value.ndim if isinstance(value, np.ndarray) else np.ndim(value))
 
 
 def levels_of(value: Any) -> Divisions:
     return tuple(dims or (length,) for dims, length in zip(divisions_of(value), np.shape(value), strict=True))
 
 
-def _of_elementwise(inputs: Sequence[Any], shape: tuple[int, ...]) -> Divisions:
+def _of_elementwise(inputs: Sequence[Any], shape: tuple[int, ...]) -> Divisions | None:
     """An axis keeps the subsystems on which the operands agree."""
+    known = [divisions_of(operand) for operand in inputs if type(operand) is Matrix and operand._divisions]
+    if len(known) < 2 and (not known or inputs[0] is inputs[-1]):
+        return known[0] if known else None
     found: list[set[Dims]] = [set() for _ in shape]
-    for operand in inputs:
-        if isinstance(operand, Matrix) and operand._divisions:
-            for options, dims in zip(reversed(found), reversed(divisions_of(operand)), strict=False):
-                if len(dims) > 1:
-                    options.add(dims)
+    for divisions in known:
+        for options, dims in zip(reversed(found), reversed(divisions)):
+            if len(dims) > 1:
+                options.add(dims)
     return tuple(options.pop() if len(options) == 1 else () for options in found)
 
 
 def _of_product(a: Any, b: Any) -> Divisions | None:
     """A square factor leaves the other's subsystems in place."""
     left, right = divisions_of(a), divisions_of(b)
-    if not (0 < len(left) <= 2 and 0 < len(right) <= 2):
+    if not (any(left + right) and 0 < len(left) <= 2 and 0 < len(right) <= 2):
         return None
     rows = [right[0] if len(dims) < 2 and len(a) == len(b) else dims for dims in left[:-1]]
-    columns = [left[-1] if len(dims) < 2 and len(b) == len(b[0]) else dims for dims in right[1:]]
+    columns = [left[-1] if len(dims) < 2 and len(b) == np.shape(b)[1] else dims for dims in right[1:]]
     return (*rows, *columns)
 
 
@@ -190,29 +209,44 @@ def stored_shape(shape: tuple[int, ...]) -> tuple[int, int]:
     return (math.prod(shape), 1) if len(shape) < 2 else (math.prod(shape[:-1]), shape[-1])
 
 
-def to_raw(array: NDArray[Any]) -> tuple[Any, ...]:
-    if np.ma.is_masked(array) if type(array) not in (np.ndarray, Matrix) else False:
+def _elements(array: NDArray[Any]) -> bytes:
+    if type(array) not in (Matrix, np.ndarray) and np.ma.is_masked(array):
         raise Error("an array with masked elements cannot be used; fill them first")
     try:
-        elements = np.asarray(array).astype(np.complex128, casting="unsafe" if array.dtype == object else "same_kind")
-    except (TypeError, ValueError) as error:
-        raise Error(f"an array must hold numbers, but this one has the dtype {array.dtype}") from error
-    divisions = divisions_of(array) if array.ndim <= 2 else ()
-    if array.shape == (1,):
-        divisions = ((1,),)  # without a subsystem it would be a scalar
-    elif array.ndim == 2 and divisions[0] and not divisions[1]:
-        divisions = (divisions[0], (array.shape[1],) if array.shape[1] > 1 else ())
-    return (MATRIX, *stored_shape(array.shape), *(*divisions, (), ())[:2], elements.tobytes())
+        if array.dtype.kind in "biufcO":
+            return np.asarray(array, np.complex128).tobytes()
+    except (TypeError, ValueError):
+        pass
+    raise Error(f"an array must hold numbers, but this one has the dtype {array.dtype}")
 
 
-def from_raw(raw: tuple[Any, ...], keeps_complex: bool = False) -> Any:
-    """A column has one axis, and a matrix whose elements are all real has a real dtype."""
+def to_raw(array: NDArray[Any]) -> tuple[Any, ...]:
+    shape, elements = array.shape, _elements(array)
+    if len(shape) == 1:
+        # One element without a subsystem would be a scalar.
+        return MATRIX, shape[0], 1, divisions_of(array)[0] or shape, (), elements
+    if len(shape) == 2:
+        row_dims, column_dims = divisions_of(array)
+        return MATRIX, *shape, row_dims, column_dims or (shape[1:] if shape[1] > 1 else ()), elements
+    return MATRIX, *stored_shape(shape), (), (), elements
+
+
+def from_raw(raw: tuple[Any, ...], is_complex: bool = False) -> Any:
+    """A column has one axis. Unless `is_complex`, the dtype is real if all elements are."""
     _, rows, columns, row_dims, column_dims, elements = raw
-    array: NDArray[Any] = np.frombuffer(elements, np.complex128)
-    if not keeps_complex and not np.count_nonzero(array.imag):
-        array = array.real.copy()
-    if not row_dims and not column_dims:
-        return array[0]
-    if columns == 1:
-        return divided(array, (row_dims,))
-    return divided(array.reshape(rows, columns), (row_dims, column_dims))
+    shape, divisions = ((rows,), (row_dims,)) if columns == 1 else ((rows, columns), (row_dims, column_dims))
+    is_real = len(elements) == 8 * rows * columns
+    matrix = Matrix(shape, float if is_real else complex, elements)
+    matrix._divisions, matrix._divided_shape = divisions, shape
+    if is_real and is_complex:
+        matrix = matrix.astype(complex)
+    return matrix if row_dims or column_dims else matrix[0]
+
+
+def stacked_kets(raws: Sequence[Any]) -> Matrix | None:
+    """One ket in each row. None unless all are kets of the same dims."""
+    if not raws or any(type(raw) is not tuple or raw[:5] != (MATRIX, raws[0][1], 1, raws[0][3], ()) for raw in raws):
+        return None
+    levels = raws[0][1]
+    rows = (raw[5] if len(raw[5]) == 16 * levels else np.frombuffer(raw[5]).astype(complex).tobytes() for raw in raws)
+    return divided(np.ndarray((len(raws), levels), complex, bytearray().join(rows)), ((), raws[0][3]))

@@ -79,7 +79,7 @@ def _axes_last(x: Traced, axis: Any) -> tuple[Any, int]:
 
 
 def _reduction(whole: str | None, combine: np.ufunc) -> Function:
-    def reduce(x: Traced, axis: Any = None, *, keepdims: bool = False) -> Any:
+    def reduce(x: Traced, axis: Any = None, dtype: Any = None, *, keepdims: bool = False) -> Any:
         if keepdims:
             return reduce(x, axis).reshape(x.places().sum(axis, keepdims=True).shape)
         if whole and axis is None:

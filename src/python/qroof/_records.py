@@ -1,6 +1,7 @@
 """Lua's tables with named fields: results, channels, measures and options."""
 
 import difflib
+import functools
 import html
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -9,8 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._catalogue import RESULT_FIELDS
+from ._errors import respelled
 from ._foreign import reversed_subsystems
 from ._matrix import Dims, Matrix, divisions_of
+
+
+class Pending(functools.partial[Any]):
+    """A field that is converted when it is first read. Most callers read only the value of a result."""
 
 
 class Record(Mapping[str, Any]):
@@ -27,8 +33,17 @@ class Record(Mapping[str, Any]):
     def __init__(self, fields: dict[str, Any], type: str | None = None, text: str | None = None, layout: Dims = ()):
         self.__dict__.update(_fields=fields, _type=type, _text=text, _layout=layout)
 
-    def __getitem__(self, name: str) -> Any:
+    def _field(self, name: str) -> Any:
         value = self._fields[name]
+        if type(value) is Pending:
+            value = self._fields[name] = value()
+        return value
+
+    def _in_our_layout(self) -> dict[str, Any]:
+        return {name: self._field(name) for name in self._fields}
+
+    def __getitem__(self, name: str) -> Any:
+        value = self._field(name)
         if not self._layout or not isinstance(value, Matrix) or self._layout not in divisions_of(value):
             return value
         sides = [dims[::-1] if dims == self._layout else () for dims in divisions_of(value)]
@@ -57,14 +72,16 @@ class Record(Mapping[str, Any]):
         return sorted({*super().__dir__(), *(name for name in self._fields if isinstance(name, str)), *self._optional})
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self._fields, self._type, self._text, self._layout)
+        return type(self), (self._in_our_layout(), self._type, self._text, self._layout)
 
     def __repr__(self) -> str:
-        return self._text or repr(dict(sorted(self._fields.items(), key=lambda item: str(item[0]))))
+        if self._text:
+            return respelled(self._text)
+        return repr(dict(sorted(self.items(), key=lambda item: str(item[0]))))
 
 
 class TypedRecord(Record):
-    """One whose fields hold arrays, which have no plain equality."""
+    """One that Lua takes back as what it was, and prints. Its fields hold arrays, which have no plain equality."""
 
     __eq__ = object.__eq__
     __hash__ = object.__hash__
