@@ -140,7 +140,10 @@ Hook stop_begin_watching(qroof *interpreter) {
 // An interrupted search returns its best result, so the call may have finished all the same.
 qroof_status stop_end_watching(qroof *interpreter, Hook displaced, qroof_status status) {
   const bool exited = interpreter->exiting;
-  const bool cut_short = interpreter->interrupted && (status != QROOF_OK || interpreter->interruption->deferred);
+  // A call from a function of the host's may help to finish that result, and has then not been cut short itself.
+  const bool has_best_result =
+      interpreter->calls == 1 && interpreter->interrupted && interpreter->interruption->deferred;
+  const bool cut_short = has_best_result || (interpreter->interrupted && status != QROOF_OK);
   lua_sethook(interpreter->L, displaced.function, displaced.mask, displaced.count);
   interpreter->exiting = false;
   if (interpreter->calls == 1)

@@ -28,6 +28,25 @@ static void hold_python(void *context, int change) {
 
 static const qroof_function PYTHON_FUNCTION = {call_python, NULL, hold_python};
 
+// What a handler of Python's has raised, until the call in which it ran has ended. Handlers run on one thread only.
+static struct {
+  qroof *interpreter;
+  PyObject *exception;
+} signalled;
+
+// Runs the handlers of pending signals. Were their exception raised at once, it would lose the search's best result.
+static void note_signals(qroof *interpreter) {
+  PyObject *type, *traceback;
+  if (signalled.interpreter || PyErr_CheckSignals() == 0)
+    return;
+  PyErr_Fetch(&type, &signalled.exception, &traceback);
+  PyErr_NormalizeException(&type, &signalled.exception, &traceback);
+  Py_XDECREF(type);
+  Py_XDECREF(traceback);
+  signalled.interpreter = interpreter;
+  qroof_interrupt(interpreter);
+}
+
 static qroof_status fail_with(qroof *interpreter, const char *message) {
   qroof_return(interpreter, 1, &(qroof_value){QROOF_STRING, .text = message});
   return QROOF_ERROR;
@@ -56,6 +75,7 @@ static qroof_status call_python(void *context, qroof *interpreter, const qroof_v
   if (is_sweep_worker())
     return fail_with(interpreter, "a worker of a sweep cannot call Python; give the sweep workers = 1");
   const PyGILState_STATE state = PyGILState_Ensure();
+  note_signals(interpreter);
   const qroof_status status = call_with_gil(context, interpreter, arguments);
   PyGILState_Release(state);
   return status;
@@ -102,16 +122,15 @@ static qroof_status run(qroof *interpreter, const qroof_value *values, size_t co
   return status;
 }
 
-// What Python's handlers of pending signals raise, or None. Raised at once, it would lose the search's best result.
-static PyObject *exception_of_signals(void) {
-  PyObject *type, *exception, *traceback;
-  if (PyErr_CheckSignals() == 0)
+// What a handler has raised during the call that has just ended, or None.
+static PyObject *take_signal(qroof *interpreter, bool is_step) {
+  if (is_step)
     return Py_NewRef(Py_None);
-  PyErr_Fetch(&type, &exception, &traceback);
-  PyErr_NormalizeException(&type, &exception, &traceback);
-  Py_XDECREF(type);
-  Py_XDECREF(traceback);
-  return exception;
+  note_signals(interpreter);
+  if (signalled.interpreter != interpreter)
+    return Py_NewRef(Py_None);
+  signalled.interpreter = NULL;
+  return signalled.exception;
 }
 
 // call(interpreter, [function, argument, ...], is_step): the status, the list of results or None, the message, and
@@ -132,7 +151,7 @@ static PyObject *call(PyObject *module, PyObject *arguments) {
     const char *message = qroof_message(interpreter);
     PyObject *returned = results ? list_from_table(results) : Py_NewRef(Py_None);
     PyObject *text = returned ? text_from_bytes(message, strlen(message)) : NULL;
-    reply = Py_BuildValue("(iNNN)", (int)status, returned, text, text ? exception_of_signals() : NULL);
+    reply = Py_BuildValue("(iNNN)", (int)status, returned, text, text ? take_signal(interpreter, is_step) : NULL);
   }
   Py_XDECREF(conversion.memory);
   return reply;

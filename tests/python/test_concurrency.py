@@ -69,7 +69,8 @@ def begin(_):
     said or print("begun", flush=True)
     said.append(True)
 def search():
-    return qroof.measures.entanglement_of_formation(qroof.states.random((5, 5)), restarts=1000, progress=begin)
+    rho = qroof.states.random((5, 5))
+    return qroof.roof(lambda psi: psi.reduce([0]).entropy(), rho, restarts=1000, progress=begin)
 def in_thread():
     with concurrent.futures.ThreadPoolExecutor(1) as pool:
         pool.submit(search).result()

@@ -180,6 +180,20 @@ def test_an_exception_arrives_as_it_was_raised(raised):
     assert caught.value is raised and caught.traceback[-1].name == "pure"
 
 
+@pytest.mark.parametrize("run", range(1, 10))
+def test_a_keyboard_interrupt_is_not_lost_in_any_run_of_the_function(run):
+    runs = []
+
+    def pure(psi):
+        runs.append(psi)
+        if len(runs) == run:
+            raise KeyboardInterrupt
+        return psi.reduce([0]).purity()
+
+    with pytest.raises(KeyboardInterrupt):
+        qroof.roof(pure, RHO)
+
+
 def test_a_traced_value_is_useless_afterwards():
     kept = []
     qroof.roof(lambda psi: kept.append(psi) or psi.reduce([0]).purity(), RHO)

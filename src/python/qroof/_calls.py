@@ -31,7 +31,7 @@ _RANGE = re.compile(r"the (\w+) must be a whole number from 1 to (\d+), but got 
 
 def _shifted(value: Any, shift: int) -> Any:
     """Lua takes 1.0 for 1, so whole floats move too."""
-    is_whole = type(value) is int or isinstance(value, numbers.Real) and type(value) is not bool and value % 1 == 0
+    is_whole = type(value) is int or isinstance(value, numbers.Real) and not isinstance(value, bool) and value % 1 == 0
     return value + shift if is_whole else value
 
 
@@ -67,7 +67,9 @@ class Call:
         # The subsystems of a Qiskit state among the arguments. Plain arrays of its size are laid out as it is.
         self.layout = layout
         self.is_step = False
-        self.exceptions: dict[str, BaseException] = {}
+        # What Python functions have raised: errors by their text in Lua, and the like of KeyboardInterrupt.
+        self.exceptions: dict[str, Exception] = {}
+        self.stop: BaseException | None = None
         # Keeps handles alive until the call has been made.
         self._handles: list[Handle] = []
 
@@ -253,7 +255,7 @@ def _wanted_arguments(function: Callable[..., Any]) -> int | None:
     return count
 
 
-def _with_advice(exception: BaseException) -> BaseException:
+def _with_advice(exception: Exception) -> Exception:
     """np.array([a, b]) of traced values is an array of objects, on which NumPy's compiled functions fail."""
     if not (isinstance(exception, TypeError) and "dtype('O')" in str(exception)):
         return exception
@@ -272,17 +274,20 @@ class Callback:
     def __call__(self, raws: list[Any]) -> list[Any] | str:
         conversion = Call(self._owner.home)
         try:
+            if self._owner.stop:
+                raise self._owner.stop
             arguments = [conversion.from_lua(raw, "state") for raw in raws[: self.count]]
             # A formula is tried on special kets, where it may well divide by zero.
             with np.errstate(all="ignore"):
                 returned = self.function(*arguments)
             return [conversion.to_lua(value) for value in (returned if type(returned) is tuple else (returned,))]
-        except BaseException as exception:
+        except Exception as exception:
             text = f"{type(exception).__name__} in a Python function: {exception}"
             self._owner.exceptions[text] = _with_advice(exception)
-            if not isinstance(exception, Exception):
-                raise KeyboardInterrupt from None  # which makes Lua stop, where it might have caught an error
             return text
+        except BaseException as stop:
+            self._owner.stop = self._owner.stop or stop
+            raise KeyboardInterrupt from None  # which interrupts Lua, where it might have caught an error
 
 
 def _layout_of(arguments: Sequence[Any]) -> Dims:
@@ -306,12 +311,14 @@ def call(function: Any, arguments: Sequence[Any], roles: Sequence[Role] = (), ho
     conversion.home = interpreter = conversion.home or borrowed
     assert interpreter
     try:
-        return conversion.results(interpreter.call(values, conversion.is_step))
+        raws = interpreter.call(values, conversion.is_step)
+        if not conversion.stop:
+            return conversion.results(raws)
+        exception = conversion.stop
     except Failure as failure:
-        exception = conversion.exception(str(failure))
+        exception = conversion.stop or conversion.exception(str(failure))
     except Interruption as interruption:
-        stops = [raised for raised in conversion.exceptions.values() if not isinstance(raised, Exception)]
-        exception = stops[0] if stops else interruption.cause
+        exception = conversion.stop or interruption.cause
         exception.result = conversion.results(interruption.results or [])  # type: ignore[attr-defined]
     finally:
         conversion.exceptions.clear()

@@ -8,6 +8,7 @@ import codecs
 import os
 import sys
 import threading
+import weakref
 from typing import Any, NoReturn
 
 from . import _native
@@ -37,7 +38,9 @@ class Interruption(Exception):
 class Interpreter:
     def __init__(self) -> None:
         self.lock = threading.RLock()
-        self.dropped_handles: list[int] = []
+        # A handle may die on any thread and in the middle of a call, so the next call releases it.
+        self._handles: dict[weakref.ref[Handle], int] = {}
+        self._dead: list[weakref.ref[Handle]] = []
         self._warnings: list[list[Any]] = []
         self._decoder = codecs.getincrementaldecoder("utf-8")("replace")
         self._state = _native.open(self._write)
@@ -46,11 +49,15 @@ class Interpreter:
     def _write(self, stream: int, text: bytes) -> None:
         (sys.stdout if stream == _STDOUT else sys.stderr).write(self._decoder.decode(text))
 
+    def watch(self, handle: "Handle", number: int) -> None:
+        """Python code in a finaliser would swallow a KeyboardInterrupt, so this uses none."""
+        self._handles[weakref.ref(handle, self._dead.append)] = number
+
     def call(self, values: list[Any], is_step: bool = False) -> list[Any]:
         """Calls the first value on the others."""
         with self.lock:
-            while self.dropped_handles:
-                _native.release(self._state, self.dropped_handles.pop())
+            while self._dead:
+                _native.release(self._state, self._handles.pop(self._dead.pop()))
             status, results, message, signalled = _native.call(self._state, values, is_step)
             warned = self._warnings[:] if self._warnings and not is_step else ()
             del self._warnings[: len(warned)]
@@ -66,14 +73,11 @@ class Interpreter:
 class Handle:
     """A value that stays in its interpreter."""
 
-    __slots__ = ("interpreter", "raw")
+    __slots__ = ("interpreter", "raw", "__weakref__")
 
     def __init__(self, interpreter: Interpreter, number: int) -> None:
         self.interpreter, self.raw = interpreter, (HANDLE, number)
-
-    def __del__(self) -> None:
-        # This may run on any thread and in the middle of a call, so the interpreter's next call releases it.
-        self.interpreter.dropped_handles.append(self.raw[1])
+        interpreter.watch(self, number)
 
     def __reduce__(self) -> NoReturn:
         raise TypeError("a Lua function or a traced value stays in its interpreter, and cannot be pickled or copied")

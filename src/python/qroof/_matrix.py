@@ -52,11 +52,11 @@ class Matrix(np.ndarray[Any, Any]):
         return self.transpose()
 
     @property  # type: ignore[misc]
-    def real(self) -> "Matrix":
+    def real(self) -> Any:
         return divided(np.asarray(self).real, divisions_of(self))
 
     @property  # type: ignore[misc]
-    def imag(self) -> "Matrix":
+    def imag(self) -> Any:
         return divided(np.asarray(self).imag, divisions_of(self))
 
     def transpose(self, *axes: Any) -> "Matrix":
@@ -239,7 +239,7 @@ def from_raw(raw: tuple[Any, ...], is_complex: bool = False) -> Any:
     matrix = Matrix(shape, float if is_real else complex, elements)
     matrix._divisions, matrix._divided_shape = divisions, shape
     if is_real and is_complex:
-        matrix = matrix.astype(complex)
+        matrix = divided(np.asarray(matrix, complex), divisions)
     return matrix if row_dims or column_dims else matrix[0]
 
 
