@@ -28,16 +28,32 @@ static Scalar *constant_matrix(Program *program, const Complex *elements, int co
   return matrix;
 }
 
-// The inputs are the coefficients c, the ratio |B c|² / |c|², and any constant. Normalising comes last, since a product
-// with a matrix would widen its remainder. Re c† W c is the expectation of the Hermitian part.
-static Real excess_of(Program *program, const Excess *excess) {
+// The radius covers the ratio |c|² / |B c|², and the rounding of the new diagonal.
+static void centre_witness(CellProgram *compiled, const Complex *witness, int rank) {
+  double largest = 0;
+  memcpy(compiled->centred, witness, (size_t)rank * rank * sizeof *witness);
+  compiled->level = 0;
+  for (int k = 0; k < rank; k++)
+    compiled->level += creal(witness[k * rank + k]) / rank;
+  for (int k = 0; k < rank; k++) {
+    const double element = creal(witness[k * rank + k]) - compiled->level;
+    compiled->centred[k * rank + k] = element;
+    largest = fmax(largest, fabs(element));
+  }
+  compiled->level_radius = 1.01 * compiled->skew * fabs(compiled->level) + DBL_EPSILON * largest;
+}
+
+// The inputs are the coefficients c, the ratio |B c|² / |c|², the level, and any constant. Normalising comes last,
+// since a product with a matrix would widen its remainder. Re c† W c is the expectation of the Hermitian part.
+static Real excess_of(Program *program, const Excess *excess, const Complex *centred) {
   const Tape *tape = excess->tape;
   const int rank = excess->rank, levels = tape_input_size(tape, 0);
   const Scalar *coefficients = program_inputs(program, rank);
   const Real ratio = program_input(program);
+  const Real level = program_input(program);
   Scalar *constant = excess->constant_count ? program_inputs(program, tape_input_size(tape, 1)) : NULL;
   const Scalar *basis = constant_matrix(program, excess->basis, levels * rank);
-  const Scalar *witness = constant_matrix(program, excess->witness, rank * rank);
+  const Scalar *witness = constant_matrix(program, centred, rank * rank);
   Scalar *ket = program_scalars(program, (size_t)levels), image[MOST_CELL_RANK];
   if (!coefficients || !basis || !witness || !ket)
     return real_constant(0);
@@ -51,6 +67,7 @@ static Real excess_of(Program *program, const Excess *excess) {
   const Real reciprocal = scalars_reciprocal(program, (Scalar){norm_squared}).re;
   program_add(program, excess->sign, value, real_constant(1));
   program_add(program, -1, mean, reciprocal);
+  program_add(program, -1, level, real_constant(1));
   return program_sum(program);
 }
 
@@ -61,7 +78,8 @@ bool cell_program_init(CellProgram *compiled, const Excess *excess, Failure *fai
   compiled->skew = skew_of(excess->basis, tape_input_size(excess->tape, 0), excess->rank);
   if (!(compiled->skew < MOST_SKEW))
     return FAIL(failure, "the basis of the support must be orthonormal");
-  return program_finish(&compiled->program, excess_of(&compiled->program, excess), failure);
+  centre_witness(compiled, excess->witness, excess->rank);
+  return program_finish(&compiled->program, excess_of(&compiled->program, excess, compiled->centred), failure);
 }
 
 static double half_width(const Cell *cell, int axis) {
@@ -104,7 +122,8 @@ void cell_load(const Enclosure *enclosure, int lane, const CellProgram *compiled
       enclosure_set_slope(enclosure, input, lane, axis, stretch * ((axis == own ? width : 0) - tilt[axis] * centre));
   }
   enclosure_set_input(enclosure, 2 * rank, lane, 1, compiled->skew);
-  enclosure_set_elements(enclosure, 2 * rank + 1, lane, excess->constants + (size_t)cell->constant * size, size, 0);
+  enclosure_set_input(enclosure, 2 * rank + 1, lane, compiled->level, compiled->level_radius);
+  enclosure_set_elements(enclosure, 2 * rank + 2, lane, excess->constants + (size_t)cell->constant * size, size, 0);
 }
 
 void cell_ket(Complex *coefficients, const Cell *cell, int rank) {

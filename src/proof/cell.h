@@ -38,6 +38,9 @@ typedef struct {
   const Excess *excess;
   int constant_size;
   double skew; // ≥ ‖B†B - 1‖
+  // The witness less a multiple of 1, which would only widen the bounds, and what that takes from its expectation.
+  Complex centred[MOST_CELL_RANK * MOST_CELL_RANK];
+  double level, level_radius;
 } CellProgram;
 
 // The caller clears the program, also after a failure.

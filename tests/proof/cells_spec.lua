@@ -102,6 +102,12 @@ describe("the cover of a support", function()
     assert.is_true(most.cells + least.cells < 2e4)
   end)
 
+  it("sees at once that a constant is one", function()
+    local found = cover(function() return 3 end, 5, { basis = basis_of(5, 4, 1), witness = 3 * q.eye(4) })
+    assert_pinned(found, 0)
+    assert.is_true(found.cells < 100)
+  end)
+
   it("takes the best of the constants", function()
     local constants = { hermitian(2, 1), hermitian(2, 2) - 2 * q.eye(2), hermitian(2, 3) }
     local found = cover(function(psi, _, term) return q.real(psi:expect(term.constant)) end, 2, {},
