@@ -9,6 +9,7 @@ fuzz: sanitized
 	rm -rf build/fuzz
 	mkdir -p build/fuzz/samples
 	/usr/bin/python3 tests/files/peer.py write build/fuzz/samples
+	cp tests/files/exports/* build/fuzz/samples
 	timeout --verbose $$(($(FUZZ_SECONDS) + 120)) \
 	  build/sanitize/qroof scripts/fuzz/run.lua build/fuzz $(FUZZ_SECONDS) $(FUZZ_SEED) $(FUZZ_FIRST) \
 	  || { cat build/fuzz/case; exit 1; }

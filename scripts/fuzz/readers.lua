@@ -1,4 +1,5 @@
 -- Fuzz targets for the file readers.
+local array = require "qroof.files.array"
 local matrices = require "qroof.native.matrix"
 local q = require "qroof"
 local random = require "scripts.fuzz.random"
@@ -13,8 +14,26 @@ local FRAGMENTS = {
   "[", "]", "{", "}", "(", ")", ",", ";", "\t", " ", "\n", '"', "'", "#", "%", "//", "(*", "\\", "-", "+", "*", "/",
   "^", "i", "I", "e", ".", "...", "=", ":", "|", "sqrt(", "Sqrt[", "√", "−", "\150", "nan", "null", "true", "|01>",
   "0,1,2,3\n", "re,im\n", "Columns 1 through 2\n", "1.0e-03 *\n", "# name: a\n# type: matrix\n",
-  "Quantum object: dims = [[2, 2]]\n",
+  "Quantum object: dims = [[2, 2]]\n", "±", "(2)", "HV,", "row,col,", "[1] ", "[,1]\n", "Imaginary\n", '{"re": ',
+  "⎡", "⎦", "─", "\\frac{", "rho = ", "array(", "<c r=", "00,",
 }
+
+local OPTIONS = {
+  as = { "state", "states", "ket", "operator", "channel" }, variable = { "rho", "K", "run.rho", "" }, item = { 1, 2 },
+  header = { true, false }, index = { true, false }, decimal = { ".", "," },
+  layout = { "plain", "labelled", "halves", "blocks,stack", "pages", "alternating,flattened", "axes", "amplitudes" },
+}
+
+---@return table
+local function random_options()
+  local options = {}
+  for _, name in ipairs { "as", "variable", "item", "header", "index", "decimal", "layout" } do
+    if chance(name == "as" and 0.6 or 0.1) then
+      options[name] = pick(OPTIONS[name])
+    end
+  end
+  return options
+end
 
 ---@param bytes string
 ---@return string
@@ -65,17 +84,39 @@ function readers.spelled_text(context)
   end
 end
 
+--- No number of an accepted text is passed over, but for those of titles and of labels such as r1.
+---@param context Context
+---@return nil
+function readers.changed_number(context)
+  local text, _, _, start = spellings.generate()
+  if chance(0.5) then
+    text, start = spellings.framed(), 1
+  end
+  local matrix, numerals = load_bytes(context.input, text), {}
+  for from, digits in text:gmatch("()(%d+)", start) do
+    -- The exponent of a zero has no effect.
+    local before = text:sub(math.max(1, from - 8), from - 1)
+    numerals[#numerals + 1] = not (before:find "r$" or before:find "0[.,]0000[eE].$") and { from, digits } or nil
+  end
+  local from, digits = table.unpack(pick(numerals))
+  local last = from + #digits - 1
+  local changed = text:sub(1, last - 1) .. (digits:sub(-1) + math.random(9)) % 10 .. text:sub(last + 1)
+  local other = matrix and load_bytes(context.input, changed)
+  assert(not other or select(2, array.flatten(other)) ~= select(2, array.flatten(matrix)) or other.rows ~= matrix.rows,
+    "a number changed, but the matrix did not")
+end
+
 ---@param context Context
 ---@return nil
 function readers.mutated_text(context)
-  load_bytes(context.input, mutate((spellings.generate())))
+  load_bytes(context.input, mutate(chance(0.7) and spellings.generate() or spellings.framed()), random_options())
 end
 
 ---@param context Context
 ---@return nil
 function readers.mutated_file(context)
-  local options = chance(0.3) and { variable = pick { "rho", "K", "run.rho", "" } } or nil
-  load_bytes(context.input, mutate(pick(context.samples)), options)
+  local sample = pick(context.samples)
+  load_bytes(context.input, chance(0.8) and mutate(sample) or sample, random_options())
 end
 
 ---@param context Context

@@ -15,8 +15,8 @@ local SLOWEST_SECONDS = 30
 local MOST_KEPT_KILOBYTES = 20000
 
 local TARGETS = {
-  "spelled_text", "mutated_text", "mutated_text", "mutated_file", "mutated_file", "mutated_result",
-  "calls", "calls", "calls", "measure",
+  "spelled_text", "changed_number", "changed_number", "mutated_text", "mutated_text", "mutated_file", "mutated_file",
+  "mutated_result", "calls", "calls", "calls", "measure",
 }
 
 ---@param path string

@@ -46,6 +46,7 @@ end
 ---@return string text
 ---@return integer rows
 ---@return number[] parts
+---@return integer start the position after its title
 function spellings.generate()
   local style, levels, is_complex = random_style(), pick { 2, 3, 4, 4, 6 }, chance(0.7)
   local rows, columns = table.unpack(pick { { levels, levels }, { levels, levels }, { 1, levels }, { levels, 1 } })
@@ -65,7 +66,37 @@ function spellings.generate()
     lines[row] = table.concat(cells, style.separator)
   end
   local text = style.brackets[1] .. table.concat(lines, style.brackets[2]) .. style.brackets[3]
-  return (chance(0.3) and pick(TITLES) .. "\n" or "") .. text, rows == 1 and columns or rows, parts
+  local title = chance(0.3) and pick(TITLES) .. "\n" or ""
+  return title .. text, rows == 1 and columns or rows, parts, #title + 1
+end
+
+-- Each frames the rows of a matrix, of which SIZE is the number. No other number in them is a title or a comment.
+local FRAMES = {
+  "rho = 0.5 *\n[ROWS];", "rho = [ROWS] / 4", "1.0e-03 *\n\nLINES", "SIZE SIZE\nLINES", "1/8 *\nLINES",
+  "H = \\frac{1}{2}\n\\begin{pmatrix}ROWS\\end{pmatrix}", "a = [ROWS];\na = 2 * a;", "Real\nLINES\nImaginary\nLINES",
+  "rho = 2 * np.array([LISTS], dtype=complex) / 3", '{"rho_re": [LISTS], "rho_im": [LISTS]}', "NUMBERED",
+  "Quantum object: dims=[[SIZE], [SIZE]], shape=(SIZE, SIZE)\nQobj data =\n[LISTS]", "row,col,value\nELEMENTS",
+  "DensityMatrix([LISTS],\n dims=(SIZE,))", "# name: a\n# type: matrix\n# rows: SIZE\n# columns: SIZE\nLINES",
+}
+
+--- A real matrix with factors, sizes or labels around it.
+---@return string
+function spellings.framed()
+  local size, pieces = pick { 2, 3, 4 }, { ROWS = {}, LINES = {}, LISTS = {}, NUMBERED = {}, ELEMENTS = {} }
+  local header = {}
+  for row = 1, size do
+    local cells = {}
+    for column = 1, size do
+      cells[column] = ("%.3f"):format(pick { 1, -1 } * math.random(999) / 1000)
+      table.insert(pieces.ELEMENTS, ("%d,%d,%s\n"):format(row, column, cells[column]))
+    end
+    local line = table.concat(cells, ",")
+    pieces.ROWS[row], pieces.LINES[row], pieces.LISTS[row] = line .. ";", line .. "\n", "[" .. line .. "],"
+    pieces.NUMBERED[row], header[row] = row - 1 .. "," .. line .. "\n", "," .. row - 1
+  end
+  table.insert(pieces.NUMBERED, 1, table.concat(header) .. "\n")
+  pieces.SIZE = { size }
+  return (pick(FRAMES):gsub("%u%u%u%u+", function(name) return table.concat(pieces[name]) end))
 end
 
 return spellings

@@ -55,7 +55,7 @@ def write_numpy() -> None:
     np.save("rho-numpy-axes.npy", RHO.reshape(2, 3, 2, 3))
     np.savetxt("rho-numpy-view.txt.gz", RHO.view(float), "%.3f")
     np.savetxt("psi-numpy-header.txt", np.c_[PSI.imag, PSI.real], "%.1f", header="imag real")
-    np.savez_compressed("rho-numpy-parts.npz", rho_real=RHO.real, rho_imag=RHO.imag, counts=np.arange(36), note="made up")
+    np.savez_compressed("rho-numpy-parts.npz", rho_real=RHO.real, rho_imag=RHO.imag, counts=np.arange(36), note="a")
     write_text("rho-numpy-rows.txt", list(RHO.round(3)))
     write_text("rho-numpy-dictionary.txt", {"shots": 1000, "rho": RHO.round(3)})
 
@@ -99,7 +99,9 @@ def write_pandas() -> None:
     pd.DataFrame({"re": PSI.real, "im": PSI.imag}).to_csv("psi-pandas-parts.csv", sep=";", decimal=",")
     pd.DataFrame(np.c_[PSI.real, PSI.imag]).to_csv("psi-pandas-bare.csv", index=False)
     elements = frame.stack().rename_axis(["row", "col"])
-    pd.DataFrame({"real": elements.map(np.real), "imag": elements.map(np.imag)}).to_csv("rho-pandas-elements.csv")
+    listing = pd.DataFrame({"real": elements.map(np.real), "imag": elements.map(np.imag)})
+    listing.to_csv("rho-pandas-elements.csv")
+    listing.reset_index().to_csv("rho-pandas-numbered-elements.csv")
     with pd.ExcelWriter("rho-pandas-sheets.xlsx") as workbook:
         frame.map(np.real).astype(float).to_excel(workbook, sheet_name="Real")
         frame.map(np.imag).astype(float).to_excel(workbook, sheet_name="Imaginary")
@@ -124,12 +126,13 @@ def write_sympy() -> None:
     psi = sympy.Matrix([1, 2 * sympy.I, 0, -3, 1 + sympy.I, 3]) / 5
     rho = (psi * psi.H * 7 / 10 + sympy.eye(6) / 20).expand()
     write_text("rho-sympy-pretty.txt", sympy.pretty(rho, use_unicode=True, wrap_line=False))
+    write_text("rho-sympy-wrapped.txt", sympy.pretty(rho, use_unicode=True, num_columns=40))
     write_text("psi-sympy-decimals.txt", sympy.pretty(psi.evalf(3), use_unicode=True))
     write_text("rho-sympy.tex", sympy.latex(rho))
 
 
 def write_json() -> None:
-    write_text("psi-json-pairs.json", json.dumps({"psi": [[z.real, z.imag] for z in PSI], "note": 'a "[1]" # made up'}))
+    write_text("psi-json-pairs.json", json.dumps({"psi": [[z.real, z.imag] for z in PSI], "note": 'a "[1]" # b'}))
     write_text("psi-json-objects.json", json.dumps([{"real": z.real, "imag": z.imag} for z in PSI], indent=1))
 
 

@@ -45,6 +45,19 @@ local function to_matrix(member)
   return m and array.with_stated_dims(m, member.dims) or nil
 end
 
+--- Whether the entries are finite, and their squares too.
+---@param m Matrix
+---@return boolean
+local function is_moderate(m)
+  return matrices.is_finite(m) and m:norm() < 1e100
+end
+
+---@param m Matrix
+---@return number
+local function trace_of(m)
+  return matrices.operations.real(m:trace())
+end
+
 ---@param m Matrix
 ---@return boolean
 local function is_hermitian(m)
@@ -54,7 +67,7 @@ end
 ---@param m Matrix
 ---@return boolean
 local function has_unit_trace(m)
-  return m.rows == m.columns and m.rows > 1 and math.abs(matrices.operations.real(m:trace()) - 1) <= TOLERANCE
+  return m.rows == m.columns and m.rows > 1 and math.abs(trace_of(m) - 1) <= TOLERANCE
 end
 
 ---@param m Matrix
@@ -77,25 +90,38 @@ local WANTED = {
   channel = { name = "a channel", test = function(m) return m.columns > 1 end },
 }
 
---- The matrices of a reading, if each is what is wanted. Kraus operators must also preserve the trace.
+--- Whether Σ K†K is the identity. Operators with fewer rows in all than columns cannot make it.
+---@param operators Matrix[]
+---@return boolean
+local function preserves_trace(operators)
+  local levels, sum = operators[1].columns, 0
+  if #operators * operators[1].rows < levels then
+    return false
+  end
+  for _, operator in ipairs(operators) do
+    sum = sum + operator:dagger() * operator
+  end
+  return sum:norm() ^ 2 - 2 * trace_of(sum) + levels <= TOLERANCE ^ 2 * levels
+end
+
+--- The matrices of a reading, if they are what is wanted.
 ---@param reading Reading
 ---@param options LoadOptions
 ---@return Matrix[]|nil
 local function fitting(reading, options)
-  local list, sum = {}, 0
+  local list = {}
   for k, member in ipairs(reading.members) do
     local m = to_matrix(member)
-    -- Entries that are not finite, or whose squares are not, fit nothing.
-    if not (m and matrices.is_finite(m) and m:norm() < 1e100 and WANTED[options.as].test(m))
-      or (options.levels or m.rows) ~= m.rows or k > 1 and m.columns ~= list[1].columns
-      or options.as == "channel" and m.columns > #m * #reading.members // m.columns then
+    if not (m and is_moderate(m) and WANTED[options.as].test(m)) or (options.levels or m.rows) ~= m.rows
+      or k > 1 and (m.rows ~= list[1].rows or m.columns ~= list[1].columns) then
       return nil
     end
-    list[k], sum = m, options.as == "channel" and sum + m:dagger() * m
+    list[k] = m
   end
-  local is_complete = not sum or math.abs(matrices.operations.real(sum:trace()) / sum.rows - 1) <= TOLERANCE
-    and sum:norm() ^ 2 / sum.rows - 2 * matrices.operations.real(sum:trace()) / sum.rows + 1 <= TOLERANCE ^ 2
-  return is_complete and not (reading.is_list and options.as == "operator" and not options.item) and list or nil
+  if options.as == "channel" then
+    return preserves_trace(list) and list or nil
+  end
+  return (options.as ~= "operator" or not reading.is_list or options.item) and list or nil
 end
 
 --- The array as it stands: three axes make a list, and a row is a ket.
@@ -120,8 +146,10 @@ local function is_tried(step, reading, source, options)
     return source.doubts and source.doubts[step.name]
   elseif step.name == "stack" and #shape == 2 then
     return shape[1] ~= shape[2] or options.item or options.as == "states"
+  elseif step.name == "amplitudes" then
+    return #shape > 2 or not reading.steps[1] and table.concat(shape, "x") == table.concat(options.dims or {}, "x")
   end
-  return #shape > 2 or step.name ~= "amplitudes" and (step.name ~= "pages" or shape[1] ~= shape[2])
+  return #shape > 2 or step.name ~= "pages" or shape[1] ~= shape[2]
 end
 
 --- Every reading that the shape allows, the plainest first.
@@ -167,7 +195,7 @@ local function describe(reading)
     table.insert(step.is_option and options or names, step.is_option and fault.option(step.name, true) or step.name)
   end
   options[#options + 1] = names[1] and fault.option("layout", table.concat(names, ",")) or nil
-  return table.concat(phrases, " and ") .. ", with " .. table.concat(options, " and ")
+  return table.concat(phrases, " and ") .. ", as with " .. table.concat(options, " and ")
 end
 
 ---@param readings Reading[]
@@ -187,7 +215,7 @@ end
 local function has_form(reading, options)
   local shape = reading.members[1].shape
   local is_ket_wanted = options.as ~= "operator" and options.as ~= "channel"
-  return #shape <= 1 and is_ket_wanted or #shape == 2 and shape[2] == 1 and is_ket_wanted
+  return (#shape <= 1 or #shape == 2 and shape[2] == 1) and is_ket_wanted
     or #shape == 2 and options.as ~= "ket" and (shape[1] == shape[2] or options.as == "channel")
 end
 
@@ -197,8 +225,8 @@ end
 ---@return boolean
 local function is_plausible(plain, options)
   local m = has_form(plain, options) and not plain.is_list and options.as ~= "channel" and to_matrix(plain.members[1])
-  return m and (options.levels or m.rows) == m.rows and (m.columns == 1 or not matrices.is_finite(m)
-    or m:norm() > 1e100 or is_hermitian(m) or has_unit_trace(m))
+  return m and (options.levels or m.rows) == m.rows and (m.columns == 1 or not is_moderate(m)
+    or is_hermitian(m) or has_unit_trace(m))
 end
 
 --- Refuses an array that has not even the form of what is wanted, and names the layouts that would give it that form.
@@ -282,10 +310,13 @@ end
 --- Whether an array that stands beside others may be the one that is wanted.
 ---@param source Array
 ---@param options LoadOptions
+---@param must_be_near boolean whether a square matrix counts only with a trace within a half of 1
 ---@return boolean
-function layout.may_be_wanted(source, options)
-  local shape = plain_reading(source).members[1].shape
-  return #shape == 2 and shape[1] == shape[2] or #fitting_readings(source, options) > 0
+function layout.may_be_wanted(source, options, must_be_near)
+  local first = plain_reading(source).members[1]
+  local m = #first.shape == 2 and first.shape[1] == first.shape[2] and array.to_matrix(first, first.shape[1])
+  local is_far = m and must_be_near and options.as:find "^state" and is_moderate(m) and math.abs(trace_of(m) - 1) > 0.5
+  return m and not is_far or #fitting_readings(source, options) > 0
 end
 
 ---@param source Array

@@ -13,23 +13,34 @@ function qutip.is_its_text(text)
   return text:find("Quantum object: dims", 1, true) ~= nil
 end
 
+---@param list string|nil
+---@return number[]
+local function levels_in(list)
+  local levels = {}
+  for level in (list or ""):gmatch "%d+" do
+    levels[#levels + 1] = tonumber(level)
+  end
+  return levels
+end
+
 --- An operator-ket holds the columns of an operator, one after another.
 ---@param source Array
 ---@param heading string
 ---@return Array
 local function heed(source, heading)
   local height, width = heading:match "shape ?= ?%((%d+), ?(%d+)%)"
-  local kind, dims = heading:match "%f[%a]type ?= ?'?([%a-]+)" or "", {}
+  local kind = heading:match "%f[%a]type ?= ?'?([%a-]+)" or ""
+  local column_dims = levels_in(heading:match "%[([%d, ]*)%]%]+, shape")
   if kind:find "bra" then
     fault.raise "this is a bra: print its ket, which dag() gives"
   elseif height and tonumber(height) * tonumber(width) ~= array.count(source.shape) then
     fault.raise("the array is not %sx%s, as its heading says", height, width)
+  elseif width and kind ~= "super" and array.count(column_dims) ~= tonumber(width) then
+    fault.raise "the dims in its heading do not fit its shape"
   elseif kind == "operator-ket" then
     source = array.permute(array.square(source) or fault.raise "the operator-ket is of no square matrix", { 2, 1 })
   end
-  for level in (kind ~= "super" and heading:match "^[^=]*= ?%[+([%d, ]*)%]" or ""):gmatch "%d+" do
-    dims[#dims + 1] = tonumber(level)
-  end
+  local dims = levels_in(kind ~= "super" and heading:match "^[^=]*= ?%[+([%d, ]*)%]" or nil)
   source.dims = dims[1] and dims
   return source
 end

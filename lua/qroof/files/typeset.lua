@@ -29,12 +29,37 @@ local function flatten_row(band)
   return (#band == 1 or #band == 3) and table.concat(pieces):match "%S.*":gsub("  +", ", "):gsub(", $", "") or nil
 end
 
+--- A drawing that is wider than the terminal goes on in further blocks, each after an empty line.
+---@param text string
+---@return string
+local function unwrapped(text)
+  local start = text:find("⎡", 1, true)
+  local before, first, rest = text:sub(1, start - 1), text:match("^([^\n]*)\n(.*)$", start)
+  local bottom = first and not first:find("⎤", 1, true) and rest:find("\n⎣", 1, true)
+  if not bottom then
+    return text
+  end
+  local height, lines, count = select(2, rest:sub(1, bottom):gsub("\n", "")) + 2, {}, 0
+  for line, after in (first .. "\n" .. rest):gmatch "([^\n]*)\n()" do
+    local place = count % (height + 1) + 1
+    lines[place], count = lines[place] or {}, count + 1
+    table.insert(lines[place], (line:gsub("^↪ ", ""):gsub(" ↪$", "")))
+    if line:find("⎦", 1, true) and place == height then
+      for k = 1, height do
+        lines[k] = table.concat(lines[k])
+      end
+      return before .. table.concat(lines, "\n", 1, height) .. rest:sub(after - #first - 2)
+    end
+  end
+  return text
+end
+
 --- Rewrites each drawn matrix as [a, b; c, d], on the same lines.
 ---@param text string
 ---@return string
 function typeset.without_drawing(text)
   local band = {}
-  return not text:find("⎡", 1, true) and text or (text:gsub("()([^\n]+)", function(at, line)
+  return not text:find("⎡", 1, true) and text or (unwrapped(text):gsub("()([^\n]+)", function(at, line)
     local before, inside, after = line:sub(1, 1 << 12):match(DRAWN_LINE)
     if not inside then
       return nil

@@ -9,6 +9,7 @@ local parts = require "qroof.files.parts"
 ---@field name string empty for the one array of a file that names none
 ---@field read (fun(): Array)|nil absent if the variable holds no numbers
 ---@field shape integer[]|nil if it is known before reading
+---@field is_joined boolean|nil whether it stands for a real and an imaginary part
 ---@field is_opaque boolean|nil whether it may hold numbers that cannot be read
 
 local variables = {}
@@ -55,9 +56,8 @@ local function with_parts_joined(all)
     if not (pair and pair.real and pair.imaginary and pair.count == 2) then
       joined[#joined + 1] = variable
     elseif variable == pair.real then
-      joined[#joined + 1] = { name = parts.stem(variable.name), shape = variable.shape, read = function()
-        return array.join(pair.real.read(), pair.imaginary.read())
-      end }
+      joined[#joined + 1] = { name = parts.stem(variable.name), shape = variable.shape, is_joined = true,
+        read = function() return array.join(pair.real.read(), pair.imaginary.read()) end }
     end
   end
   return joined
@@ -68,20 +68,23 @@ end
 ---@return boolean
 local function is_metadata(variable)
   local shape = variable.shape
-  return DESCRIPTIONS[variable.name:match("%w*$")]
+  return DESCRIPTIONS[variable.name:sub(-8):match("%w*$")]
     or shape and (math.max(1, table.unpack(shape)) == 1 or math.min(table.unpack(shape)) == 0)
 end
 
---- The one array that may be what is wanted. One that is imperfect or cannot be read may be, too.
+--- The one array that may be what is wanted. One that is imperfect or cannot be read may be, too. Two parts are most
+--- likely a state's, so beside them another matrix must be near a state to count.
 ---@param candidates Variable[]
 ---@param options LoadOptions
 ---@param note fun(format: string, ...: any)
 ---@return Variable
 local function only_candidate(candidates, options, note)
-  if #candidates > 1 and #candidates <= MOST_LISTED and options.as then
+  local has_parts = partition(candidates, function(variable) return variable.is_joined end)[1] ~= nil
+  options = options.as and options or has_parts and { as = "state" }
+  if #candidates > 1 and #candidates <= MOST_LISTED and options then
     local likely, others = partition(candidates, function(variable)
       local source = fault.attempt(variable.read)
-      return not source or layout.may_be_wanted(source, options)
+      return not source or variable.is_joined or layout.may_be_wanted(source, options, has_parts)
     end)
     if #likely == 1 then
       note("took %s, and passed over %s", fault.quote(likely[1].name), listing(others))

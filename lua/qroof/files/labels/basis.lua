@@ -83,7 +83,7 @@ local function product_places(names, by_appearance)
     end
     size = size * count
   end
-  return places[1] and places, size
+  return places[1] and places, places[1] and size
 end
 
 --- Where each label belongs. Labels that name no basis states keep the order in which they come.

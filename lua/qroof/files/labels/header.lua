@@ -1,5 +1,6 @@
 -- Tells the header of a table from a title, and collects the labels of its rows.
 local columns = require "qroof.files.labels.columns"
+local fault = require "qroof.files.fault"
 local rows = require "qroof.files.text.rows"
 local tokens = require "qroof.files.text.tokens"
 
@@ -65,8 +66,12 @@ local function names_in(line, model)
   elseif #model.cells == 1 and columns.role(line.text) == "probability" then
     return { { at = line.at, text = line.text:match "%S.*" } }
   end
-  local names = {}
-  for k = 1, #line.cells - model.notes do
+  -- Notes may be missing from the first row, but not their name from the header.
+  local names, last = {}, #line.cells - model.notes
+  if last + #line.text:match "^\t?" == #model.cells + 1 and header.is_delimited(line) and model.labels[1] then
+    last = columns.role(line.cells[last].text) and last or last - 1
+  end
+  for k = 1, last do
     names[#names + 1] = line.cells[k].text ~= "" and line.cells[k] or nil
   end
   local roles, indices = count_roles(names)
@@ -100,12 +105,16 @@ function header.take(found, above, body)
   local model, width = body[1], #found.rows[1]
   local names = above and #body == #found.rows and names_in(above, model) or {}
   local is_taken = #names >= math.max(1, width - 1) and #names <= width + #model.labels
-  if is_taken then
+  if #names > width + #model.labels and header.is_delimited(above) and header.names_roles(above) then
+    fault.at(above.at, "the header names %d columns, but the rows have %d", #names, width + #model.labels)
+  elseif is_taken then
     found.header = table.move(names, math.max(1, #names - width + 1), #names, 1, {})
     found.corner = #names < width and ((above.gaps ~= model.gaps or names == above.row) and "empty"
       or above.text:find "^%s" and "indented") or nil
   end
+  local first, second = model.labels[1], #model.labels == 2 and model.labels[2]
   found.lists_elements = is_taken and #names == width + 2 and select(2, count_roles { names[1], names[2] }) == 2
+    or second and first.text == second.text and #first.text > 1 and width <= 2
   found.index = #body == #found.rows and index_of(body, found.lists_elements) or {}
   return is_taken
 end

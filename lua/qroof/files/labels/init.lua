@@ -86,7 +86,7 @@ end
 ---@return boolean|nil
 local function has_header(found, options)
   local all, width = found.rows, #found.rows[1]
-  local is_size = width == 2 and all[1][1].text == tostring(#all - 1) and all[1][2].text:find "^[12]$"
+  local is_size = width == 2 and all[1][1].text == tostring(#all - 1) and all[1][2].text == "2"
   if #all == 1 then
     return false
   elseif width == 1 then
@@ -140,6 +140,7 @@ end
 local function has_element_columns(found)
   local all, levels = found.rows, math.sqrt(#found.rows)
   local is_named = role_of(found.header, 1) == "index" and role_of(found.header, 2) == "index"
+    or #all[1] > 2 and are_bit_strings(column_of(all, 1)) and are_bit_strings(column_of(all, 2))
   for _, row in ipairs(all) do
     if #row < 3 or not (is_whole(row[1]) and is_whole(row[2]))
       or not is_named and math.max(row[1].re, row[2].re) > levels then
@@ -238,14 +239,16 @@ function labels.to_array(found, options)
     found.header = (basis.is_counting(first) or are_bit_strings(first)) and first or nil
     found.rows[1] = found.rows[1] or fault.at(first[1].at, "no numbers follow the header")
   end
-  if is_index ~= false and #found.index == 0 and has_element_columns(found) then
-    take_index(found)
-    is_index, found.lists_elements = true, true
-  elseif is_index == nil then
-    is_index = has_index(found)
+  if is_index == nil then
+    is_index = (found.corner == "empty" or not has_element_columns(found)) and has_index(found)
   end
-  if is_index and (#found.index == 0 or #found.rows[1] > 1) then
+  if is_index then
     take_index(#found.rows[1] > 1 and found or fault.at(found.rows[1][1].at, "no numbers follow the index"))
+  end
+  if options.index ~= false and has_element_columns(found) then
+    found.index, found.lists_elements, is_index = {}, true, true
+    take_index(found)
+    take_index(found)
   end
   local all = options.layout == "plain" and found.rows or entries_of(found, options)
   local result = rows.to_array(all, { #all, #all[1] }, found.factor)

@@ -167,7 +167,7 @@ end
 ---@return Node
 function brackets.read(text, position, stop)
   local sequence = { at = position, is_sequence = true }
-  while position < stop do
+  while position < math.min(stop, #text) do
     local node, after = read_list(text, position, 1)
     -- SymPy draws an empty pair of brackets between two rows.
     sequence[#sequence + 1] = (not node.rows or node.rows[1] or #sequence == 0) and node or nil

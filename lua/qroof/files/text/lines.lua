@@ -26,13 +26,15 @@ local lines = {}
 local function read_line(text, at, heading)
   local cells = tokens.row(text, at)
   local line, last = { at = at, text = text, cells = cells, labels = {}, row = {}, gaps = "" }, #cells
-  local has_notes = heading and #heading.cells == #cells and header.is_delimited(heading)
+  local has_notes = heading and #heading.cells + #heading.text:match "^\t?" == #cells and header.is_delimited(heading)
   while has_notes and last > 2 and tokens.is_label(cells[last]) do
     last = last - 1
   end
   for k = 1, last do
     local cell = cells[k]
-    if cell.text == "" then
+    -- pandas numbers the rows even where they have labels.
+    if cell.text == "" or k == 1 and heading and heading.gaps == "1 " and cell.text:find "^%d+$" and last > 2
+      and tokens.is_label(cells[2]) then
       line.gaps = #line.gaps < 80 and line.gaps .. k .. " " or line.gaps
     else
       local is_label = #line.row == 0 and (tokens.is_label(cell) or k == 1 and cell.text == "im" and last > 1)
@@ -41,6 +43,7 @@ local function read_line(text, at, heading)
   end
   line.notes = #cells - last
   line.is_numeric = #line.row > 0 and not rows.find({ line.row }, function(cell) return not tokens.is_number(cell) end)
+    and not (line.row[1].text == "im" and header.names_roles(line))
   return line
 end
 
@@ -110,7 +113,11 @@ local function refuse_line(line, model)
   if model and prose.count(line.text) == 0 and #line.cells ~= #model.row then
     fault.at(line.cells[1].at, "text interrupts the table: title each table of a file, or start a comment with #")
   end
-  rows.find({ model and #model.labels == 0 and model.gaps == "" and line.cells or line.row }, tokens.check)
+  rows.find({ line.cells }, function(cell)
+    local is_expected = cell.text == "" and (not model or model.gaps ~= "")
+      or tokens.is_label(cell) and (not model or model.labels[1]) and cell.at < (line.row[1] or cell).at
+    return not is_expected and tokens.check(cell)
+  end)
   if model and #line.row ~= #model.row and #line.row > 0 then
     rows.refuse_width(line.row, #model.row)
   end
@@ -164,7 +171,8 @@ local function read_beside(found, line, model, stands_apart)
   local factor = is_above and (line.text:match "=(.*[^*]%*)%s*$" or line.text:match "^(.*[%d) ]%*)%s*$")
   local rows_stated, columns_stated = line.text:match "^%s*(%d+)[%s,;]*(%d*)[%s,;]*$"
   local is_size = is_above and height > 1 and rows_stated == tostring(height)
-    and (columns_stated == "" or width // (columns_stated + 0.0) <= 2 and width % (columns_stated + 0.0) == 0)
+    and (columns_stated == "" or columns_stated == tostring(width == 2 * height and height or width)
+      or columns_stated == tostring(width))
   local is_like_rows = line.is_numeric and model.labels[1] and line.labels[1] and not stands_apart and height ~= width
     and width > 1
   if factor and not found.factor then
@@ -192,11 +200,14 @@ local function read_table(all, body, from, to)
   rows.check(found.rows)
   local above = body.first > from and all[body.first - 1] or nil
   local has_header = header.take(found, above, table.move(all, body.first, body.last, 1, {}))
-  for i = from, to do
-    found.titles[#found.titles + 1] = i < body.first and all[i].text or nil
-    if i < body.first and not (has_header and all[i] == above) or i > body.last then
-      read_beside(found, all[i], model, (i < body.first and model or all[body.last + 1]).follows_blank)
+  for i = body.first - 1, from, -1 do
+    found.titles[i - from + 1] = all[i].text
+    if not (has_header and all[i] == above) then
+      read_beside(found, all[i], model, model.follows_blank)
     end
+  end
+  for i = body.last + 1, to do
+    read_beside(found, all[i], model, all[body.last + 1].follows_blank)
   end
   return found
 end

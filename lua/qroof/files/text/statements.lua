@@ -49,6 +49,7 @@ local function statement_at(text, above, open)
   -- Rows may each stand in brackets of their own.
   repeat
     close = tokens.find(text, text:match("^[%s,;]*()", close) + 1, "]})") + 1
+    close = math.min(close, #text + 1)
   until not text:find("^[%s,;]*[%[{]", close)
   local call = before:gsub("%b()", function(closed) return (" "):rep(#closed) end):find("(", value, true)
   local after = tokens.find(text, call and from + call - 1 or close, ",;\n")
