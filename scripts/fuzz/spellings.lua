@@ -79,10 +79,11 @@ local FRAMES = {
   "DensityMatrix([LISTS],\n dims=(SIZE,))", "# name: a\n# type: matrix\n# rows: SIZE\n# columns: SIZE\nLINES",
 }
 
---- A real matrix with factors, sizes or labels around it.
+--- A real matrix with factors, sizes or labels around it. It has three rows at least, as the size "2 2" would change
+--- into the header "1 2".
 ---@return string
 function spellings.framed()
-  local size, pieces = pick { 2, 3, 4 }, { ROWS = {}, LINES = {}, LISTS = {}, NUMBERED = {}, ELEMENTS = {} }
+  local size, pieces = pick { 3, 4, 5 }, { ROWS = {}, LINES = {}, LISTS = {}, NUMBERED = {}, ELEMENTS = {} }
   local header = {}
   for row = 1, size do
     local cells = {}

@@ -116,6 +116,7 @@ describe("a text is refused for", function()
     ["an element given twice"] = { "i,j,value\n0,0,1\n0,1,0\n0,1,0\n1,1,0", "line 4.*second time" },
     ["a zero that may be a header"] = { "0\n0.5\n0.5\n0.5\n0.5", "header = true" },
     ["a size that does not fit"] = { "3 3\n1 0 0 0\n0 1 0 0\n0 0 1 0\n0 0 0 1", "line 1" },
+    ["a size that could be a header"] = { "3 1\n0.5 0.1 0.1\n0.1 0.5 0.1\n0.1 0.1 0.5", "line 1" },
     ["a later statement"] = { "rho = [1 0; 0 0];\nrho = 0.6*rho + 0.2*eye(2);", "line 2.*computes with 'rho'" },
     ["a later change of an entry"] = { "a = np.array([[1, 0], [0, 0]])\na[0, 1] += 1", "line 2.*computes with 'a'" },
     ["a later change of a row"] = { "a = [1 0; 0 0];\na(2, :) = [0 1];", "line 2.*computes with 'a'" },

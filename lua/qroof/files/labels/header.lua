@@ -104,7 +104,8 @@ end
 function header.take(found, above, body)
   local model, width = body[1], #found.rows[1]
   local names = above and #body == #found.rows and names_in(above, model) or {}
-  local is_taken = #names >= math.max(1, width - 1) and #names <= width + #model.labels
+  local may_have_index = width > 1 and found.rows[1][1].text:find "^%d+$"
+  local is_taken = #names >= (may_have_index and width - 1 or width) and #names <= width + #model.labels
   if #names > width + #model.labels and header.is_delimited(above) and header.names_roles(above) then
     fault.at(above.at, "the header names %d columns, but the rows have %d", #names, width + #model.labels)
   elseif is_taken then

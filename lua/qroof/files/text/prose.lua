@@ -100,7 +100,8 @@ function prose.factor(before, after, at)
   elseif not after:find "[^%s)]" then
     tokens.check { at = at, text = before:match "^%s*(.*[^%s*])" or "*" }
   end
-  return fault.at(at, "cannot apply %s to the array: write out its entries", fault.quote(before .. "[..]" .. after))
+  return fault.at(at, "cannot apply %s to the array: write out its entries",
+    fault.quote(before:gsub("^%s+", "") .. "[..]" .. after))
 end
 
 --- Refuses a title that would change the numbers if it were heeded.

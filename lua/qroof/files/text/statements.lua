@@ -48,8 +48,7 @@ local function statement_at(text, above, open)
   local value = before:match("^.*[=:]()", start) or start
   -- Rows may each stand in brackets of their own.
   repeat
-    close = tokens.find(text, text:match("^[%s,;]*()", close) + 1, "]})") + 1
-    close = math.min(close, #text + 1)
+    close = math.min(tokens.find(text, text:match("^[%s,;]*()", close) + 1, "]})"), #text) + 1
   until not text:find("^[%s,;]*[%[{]", close)
   local call = before:gsub("%b()", function(closed) return (" "):rep(#closed) end):find("(", value, true)
   local after = tokens.find(text, call and from + call - 1 or close, ",;\n")
@@ -92,11 +91,9 @@ local function read_surroundings(text, statement)
   after = keywords and after:sub(1, keywords - 1) .. after:sub(tokens.find(after, keywords, ")")) or after
   before = before:gsub("%u%a+{%w+}$", ""):gsub("%u%a+%d%d$", ""):gsub("Any$", ""):gsub("Complex$", "")
     :gsub("([%a_.]+)%(", function(name) return brackets.is_wrapper(name) and "(" end)
-  -- A sentence may lead up to the array.
-  if not before:find "[-+*/(%[]%s*$" and not before:find "/" and not prose.is_numeric(before, true) then
-    before = (statement.value == statement.start or not before:find "^%s*%S+%s*$") and "" or before
-  end
-  return prose.factor(before, after:gsub("%.%s*$", ""), statement.value), dims[1] and dims
+  local is_sentence = not (text:find("^=", statement.value - 1) or before:find "[-+*(%[]%s*$" or before:find "/"
+    or prose.is_numeric(before, true))
+  return prose.factor(is_sentence and "" or before, after:gsub("%.%s*$", ""), statement.value), dims[1] and dims
 end
 
 --- Refuses lines between the arrays that are numbers, or that compute with an array that came before them.
