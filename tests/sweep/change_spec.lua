@@ -64,6 +64,26 @@ describe("a sweep that is run again", function()
     end)
   end
 
+  it("notices a new value of an environment variable, and warns of one that is no longer set", function()
+    local body = "return x * (os.getenv('GAM' .. 'MA') or 1) + 0 * #(os.getenv 'SLURM_JOB_ID' or '')"
+    expect("1 2", "1 2 ", "{ 1, 2 }", body)
+    assert.no_match("warning", expect("1 2", "", "{ 1, 2 }", body, "", "SLURM_JOB_ID=5"))
+    assert.matches("the environment variable GAMMA, which the function reads, has changed",
+      expect("3 6", "1 2 ", "{ 1, 2 }", body, "", "GAMMA=3"))
+    expect("5 10", "1 2 ", "{ 1, 2 }", body, "", "GAMMA=5")
+    assert.no_match("reused", expect("3 6", "", "{ 1, 2 }", body, "", "GAMMA=3"))
+    assert.no_match("reused", expect("1 2", "", "{ 1, 2 }", body))
+    run("{ 1, 2, 3 }", body, "", "GAMMA=3")
+    assert.matches("GAMMA, which is not set now but was for 1 points", (select(3, run("{ 1, 2, 3 }", body))))
+  end)
+
+  it("notices a new argument of the script", function()
+    space:write("script.lua", "print(q.sweep({ 2 }, function(x) return x * arg[1] end, { file = 't.csv' })[1].value)")
+    space:shell '"$QROOF" script.lua 3'
+    assert.matches("has changed.*\n8\n$", (space:shell '"$QROOF" script.lua 4'))
+    assert.matches("are taken.*\n8\n$", (space:shell '"$QROOF" script.lua 4 unread'))
+  end)
+
   it("takes a file that the function also writes for no input", function()
     space:write("count", "0")
     local body = "local n = io.open('count'):read 'n' io.open('count', 'w'):write(n + 1):close() return x"

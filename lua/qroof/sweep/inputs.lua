@@ -1,14 +1,19 @@
--- The files that a swept function reads: data, and Lua code that it loads. No look at the function could name them
--- beforehand, so each worker notes them as they are opened.
+-- What a swept function reads from outside: data, Lua code that it loads, and environment variables. No look at the
+-- function could name them beforehand, so each worker notes them as they are read.
 local hash = require "qroof.sweep.hash"
 
 local inputs = {}
 
-local open = io.open
+local open, getenv = io.open, os.getenv
 
----@type table<string, string>? the digests of the files that were first read since the last report
+-- An input is known by its path, or by this and a variable's name, which no path can be.
+local VARIABLE = "\0"
+-- These tell the processes of one sweep apart.
+local LAUNCHER_VARIABLES = { "^SLURM_", "^OMPI_", "^PMIX?_", "^HOSTNAME$" }
+
+---@type table<string, string>? the digests of the inputs that were first read since the last report
 local unreported
----@type table<string, true> the files that have been read or written
+---@type table<string, true> the inputs that have been read, and the files that have been written
 local known = {}
 
 --- A device or a pipe has no size, and reading it here would take its data from the function.
@@ -23,10 +28,23 @@ local function digest_of(file)
   return text and size .. "-" .. hash.text(text) or nil
 end
 
---- Nil if the file is gone or empty.
+--- The name, if an input is an environment variable.
+---@param path string
+---@return string?
+function inputs.variable(path)
+  return path:sub(1, 1) == VARIABLE and path:sub(2) or nil
+end
+
+inputs.UNSET = "unset"
+
+--- Nil if the file is gone or empty, or the variable is not set.
 ---@param path string
 ---@return string?
 function inputs.digest(path)
+  local name = inputs.variable(path)
+  if name then
+    return getenv(name) and hash.text(getenv(name))
+  end
   local file <close> = open(path, "rb")
   return digest_of(file)
 end
@@ -57,6 +75,19 @@ local function noting_open(path, mode)
   return file
 end
 
+---@param name string
+---@return string?
+local function noting_getenv(name)
+  local value, path = getenv(name), VARIABLE .. name
+  for _, pattern in ipairs(LAUNCHER_VARIABLES) do
+    known[path] = known[path] or string.find(name, pattern) and true
+  end
+  if not known[path] then
+    known[path], unreported[path] = true, inputs.digest(path) or inputs.UNSET
+  end
+  return value
+end
+
 ---@param library table
 ---@param name string of a function whose first argument is a file to read
 ---@return nil
@@ -73,7 +104,9 @@ end
 function inputs.watch()
   if not unreported then
     unreported = {}
+    open, getenv = io.open, os.getenv -- the script may have put its own in their place
     rawset(io, "open", noting_open)
+    rawset(os, "getenv", noting_getenv)
     watch_reader(io, "lines")
     watch_reader(io, "input")
     watch_reader(_G, "dofile")
@@ -91,7 +124,7 @@ function inputs.add(digests)
   end
 end
 
---- The digests, by path, of the files that were first read since the last call.
+--- The digests, by path, of the inputs that were first read since the last call.
 ---@return table<string, string>
 function inputs.report()
   local digests = unreported

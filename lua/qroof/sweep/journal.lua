@@ -22,7 +22,7 @@ local SEQUEL, SEQUEL_PATTERN = ", function %s, run %d, launch '%s'", "^, functio
 ---@field launch string?
 ---@field file string
 ---@field records Record[]
----@field inputs table<string, string> digests of the files that its function read
+---@field inputs table<string, string> digests of the files and variables that its function read
 
 ---@class Journal
 ---@field folder string

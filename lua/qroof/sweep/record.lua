@@ -13,7 +13,7 @@ local record = {}
 ---@field error string?
 ---@field launch string? of a failure, the launch in which it happened
 ---@field details table<string, number|string>? what its results tell besides, such as their gaps
----@field inputs table<string, string>? digests of the files that it was the first of its run to read
+---@field inputs table<string, string>? digests of the inputs that it was the first of its run to read
 ---@field warnings table<string, integer>? counts, on their way from a worker
 ---@field origin Origin? absent in format 1
 

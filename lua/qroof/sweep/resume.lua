@@ -16,13 +16,14 @@ local FORMAT_1_VERSION = "0.1.0"
 ---@field private indices table<string, integer> of each key
 ---@field private earlier integer how many of the journal's runs were there before this one
 ---@field private progress table<Run, integer> how many records of each have been judged
----@field private digests table<string, string|false> of the input files as they are now
+---@field private digests table<string, string|false> of the inputs as they are now
 ---@field private prefixes table<integer, string> fingerprints of the grid's first points
 ---@field private first_code string the function that records of format 1 are taken to be from
 ---@field private previous { model: string, launch: string? }? the last other function that finished a point
 ---@field private outdated table<integer, { outcome: Record, run: Run }> its points
 ---@field private unrecorded table<integer, { outcome: Record, run: Run }> the points of format 1
 ---@field private reseeded table<integer, true> points that were drawn with the seed of another place
+---@field private reused integer how many records were found to hold
 local Resumption = {}
 Resumption.__index = Resumption
 
@@ -34,7 +35,8 @@ local function same_launch(a, b)
   return a.launch ~= nil and a.launch == b.launch and a.launch:sub(-1) ~= "."
 end
 
---- A file that is gone cannot have been changed, and its points could not be computed again.
+--- A file that is gone cannot have been changed, and its points could not be computed again. A variable that is no
+--- longer set counts as gone: it may have been a switch for one run.
 ---@param run Run
 ---@return string[] paths
 function Resumption:changed_inputs(run)
@@ -48,7 +50,7 @@ function Resumption:changed_inputs(run)
   return paths
 end
 
---- What computed a run's points: its function, and those of its input files that differ now.
+--- What computed a run's points: its function, and those of its inputs that differ now.
 ---@param run Run
 ---@return string
 function Resumption:model_of(run)
@@ -145,7 +147,7 @@ function Resumption:judge(outcome, run, model)
   elseif origin and origin.seed and origin.seed ~= points.seed(self.run.seed, index) then
     self.reseeded[index] = holds or self.reseeded[index]
   elseif holds and origin then
-    self.records[index] = outcome
+    self.records[index], self.reused = outcome, self.reused + 1
   elseif holds or self:can_keep(run, model) then
     local candidates = holds and self.unrecorded or self.outdated
     candidates[index] = candidates[index] or { outcome = outcome, run = run }
@@ -232,13 +234,42 @@ function Resumption:deal_with_changes(latest)
   local is_other_table = outdated > 0 or latest.grid ~= self.run.grid or self:model_of(latest) ~= self.run.code
   local aside = is_other_table and self:set_table_aside(latest) or self.journal.folder
   local path = example and self:changed_inputs(example.run)[1]
-  local change = path and path .. ", which the function reads," or "the function, or a value that it uses,"
+  local input = path and inputs.variable(path) and "the environment variable " .. inputs.variable(path) or path
+  local change = input and input .. ", which the function reads," or "the function, or a value that it uses,"
   if example and self.sweep.options.keep then
     check.warn("q.sweep: %s has changed, but %d old points are kept, as the option keep asks", change,
       self:adopt(self.outdated))
   elseif example then
     check.warn("q.sweep: %s has changed, so %d points are computed anew; the old ones are set aside in %s, and the "
       .. "option keep = true would use them", change, outdated, aside)
+  end
+end
+
+---@param run Run
+---@return string? name of a variable that its function read, and that is no longer set
+local function unset_variable(run)
+  for _, path in ipairs(check.names(run.inputs)) do
+    if inputs.variable(path) and run.inputs[path] ~= inputs.UNSET and not inputs.digest(path) then
+      return inputs.variable(path)
+    end
+  end
+end
+
+--- Points from an environment with more variables set are the second choice, and come with a warning.
+---@param runs Run[]
+---@return nil
+function Resumption:judge_earlier(runs)
+  for _, run in ipairs(runs) do
+    self:judge_all { not unset_variable(run) and run or nil }
+  end
+  for _, run in ipairs(runs) do
+    local known = self.reused
+    self:judge_all { run }
+    if self.reused > known and not self.sweep.options.keep then
+      check.warn("q.sweep: the function reads the environment variable %s, which is not set now but was for %d points "
+        .. "that are reused; if it affects the values, delete %s and %s", unset_variable(run), self.reused - known,
+        self.journal.folder, self.sweep.options.file)
+    end
   end
 end
 
@@ -268,7 +299,7 @@ function Resumption:check_awaited(index)
   local share = (index - 1) % self.sweep.share.count + 1
   for place = self.earlier + 1, self.sweep.options.keep and 0 or #self.journal.runs do
     local run = self.journal.runs[place]
-    if run.file == journals.share_file(share) and run.code ~= self.run.code then
+    if run.file == journals.share_file(share) and self:model_of(run) ~= self.run.code then
       check.fail("q.sweep: in process %d the function, or a value that it uses, is not what it is in process %d; if "
         .. "that value, such as a rank or a time, has no effect on the results, add the option keep = true", share,
         self.sweep.share.index)
@@ -292,7 +323,7 @@ local function new(sweep, journal, runs)
   local plan, digest = sweep.plan, fingerprint.new()
   local self = setmetatable({
     sweep = sweep, journal = journal, keys = points.keys(plan, digest), earlier = #runs, records = {}, indices = {},
-    progress = {}, digests = {}, prefixes = {}, outdated = {}, unrecorded = {}, reseeded = {},
+    progress = {}, digests = {}, prefixes = {}, outdated = {}, unrecorded = {}, reseeded = {}, reused = 0,
     run = {
       count = #plan.points, names = table.concat(plan.names, ", "):gsub("%c", " "), seed = sweep.options.seed,
       grid = points.fingerprint(plan), code = digest(sweep.compute), number = runs[1] and runs[1].number + 1 or 1,
@@ -322,7 +353,7 @@ return function(sweep, journal)
   journal:begin(self.run)
   if runs[1] then
     self.previous = self:find_previous(runs)
-    self:judge_all(runs)
+    self:judge_earlier(runs)
     self:note("%d points come from a release that recorded no function, and are taken to be this function's",
       self:adopt(self.unrecorded))
     self:deal_with_changes(runs[1])
