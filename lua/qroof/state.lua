@@ -43,10 +43,13 @@ local function of_ket(ket, is_expected)
   end
   if norm == 0 then
     check.fail "the state is a ket of zeros"
-  elseif not is_expected and math.abs((norm / scale) ^ 2 - 1) > SILENT then
-    check.warn("the ket has norm %.7g, and was normalised", norm / scale)
   end
-  return { eigenvalues = { 1.0 }, eigenvectors = ket / norm, dropped = 0 }
+  local spectrum = { eigenvalues = { 1.0 }, eigenvectors = ket / norm, dropped = 0 }
+  if not is_expected and math.abs((norm / scale) ^ 2 - 1) > SILENT then
+    check.warn("the ket has norm %.7g, and was normalised", norm / scale)
+    spectrum.repaired = math.abs(norm / scale - 1)
+  end
+  return spectrum
 end
 
 --- The nearest probabilities to values that sum to one: all are lowered alike, and those below zero go.

@@ -112,6 +112,13 @@ describe("a printout", function()
     assert.not_matches("repair", tostring(M.concurrence(ket:projector(), { repair = true })))
   end)
 
+  it("says when the state was cleaned or normalised with a warning", function()
+    for distance, state in pairs { ["0.000424"] = q.diag { 1.0003, 0, 0, -0.0003 }, ["4"] = q.ket { 3, 0, 0, 4 } } do
+      local _, result = support.capture_warnings(function() return M.concurrence(state) end)
+      assert.matches(("for the repaired state, which is %s from"):format(distance), tostring(result), 1, true)
+    end
+  end)
+
   it("of a result from the first release is as it was", function()
     local text = tostring(q.load "tests/verify/first-release/renyi.json")
     assert.matches("^renyi_entanglement = [%d.]+ nats\n  upper bound[^\n]*\n  %d+ terms[^\n]*$", text)
