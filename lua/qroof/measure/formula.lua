@@ -11,6 +11,9 @@ local formula = {}
 local SAMPLE_SEED = 0x71726f6f66
 local MOST_INNER = 32
 
+---@type table<function, boolean>
+local known_built_in = setmetatable({}, { __mode = "k" })
+
 ---@class Term
 ---@field inner Matrix[]
 ---@field constant Matrix?
@@ -57,7 +60,8 @@ end
 ---@param pure function
 ---@return boolean
 function formula.is_built_in(pure)
-  return debug.getinfo(pure, "S").source:find "^=qroof/measures/" ~= nil
+  known_built_in[pure] = known_built_in[pure] or debug.getinfo(pure, "S").source:find "^=qroof/measures/" ~= nil
+  return known_built_in[pure]
 end
 
 --- The state's dims as the measure wants them. Also lets the measure check and complete its options.

@@ -119,7 +119,8 @@ end
 ---@param formula Formula
 ---@return any[]?
 local function signature(formula)
-  local list = { formula.pure, table.concat(formula.dims, " "), table.concat(formula.inner, " ") }
+  local list = { formula.pure, #formula.dims, #formula.inner, table.unpack(formula.dims) }
+  table.move(formula.inner, 1, #formula.inner, #list + 1, list)
   for name, value in pairs(formula.settings) do
     if not search_options[name] then
       list[#list + 1] = name
