@@ -72,6 +72,18 @@ describe("a habit from Python", function()
       { space:run "print(({ lower_bound = True }).lower_bound)" })
     assert.same({ "true\tnil\n", 0 }, { space:run "True = true print(True, other)" })
   end)
+
+  it("leaves a script free to forbid undeclared globals", function()
+    local space <close> = Workspace.new()
+    for _, metatable in ipairs { "getmetatable(_G)", "{}" } do
+      assert.same({ "false\tTrue\t1.0\n", 0 }, { space:run(([[local strict = %s
+        function strict.__index(_, name) error(name, 0) end
+        setmetatable(_G, strict)
+        local found, name = pcall(function() return True end)
+        print(found, name, q.roof(function(psi) return 1 + 0 * psi:norm() end, q.ket { 1, 0 }).value)
+      ]]):format(metatable)) })
+    end
+  end)
 end)
 
 describe("a warning that repeats", function()
