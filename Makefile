@@ -35,7 +35,7 @@ LANE_SOURCES := $(filter %.lanes.c,$(SOURCES))
 UNUSED_SOURCES := $(if $(HAS_CSDP),src/bounds/semidefinite_absent.c,src/bounds/semidefinite.c) \
   $(if $(HAS_MATIO),src/bind/matio_absent.c,src/bind/modules/matio.c)
 PLAIN_SOURCES := $(filter-out $(PROGRAM_SOURCES) $(LANE_SOURCES) $(UNUSED_SOURCES),$(SOURCES))
-EMBEDDED := $(sort $(shell find lua/qroof -name '*.lua') $(wildcard docs/reference/*.md src/bind/modules/*.c))
+EMBEDDED := $(sort $(shell find lua/qroof -name '*.lua') $(wildcard docs/*.md docs/reference/*.md src/bind/modules/*.c))
 
 OBJECTS := $(PLAIN_SOURCES:%.c=$(BUILD)/objects/%.o) $(BUILD)/objects/embedded.o $(CSDP_OBJECTS) \
   $(foreach set,$(KERNEL_SETS),$(LANE_SOURCES:%.lanes.c=$(BUILD)/objects/%.$(set).o))
@@ -73,7 +73,7 @@ endef
 $(foreach set,$(KERNEL_SETS),$(eval $(call LANE_RULE,$(set))))
 
 $(BUILD)/objects/embedded.o: scripts/embed.lua $(EMBEDDED)
-	@mkdir -p $(@D) && echo "EMBED lua/qroof docs/reference"
+	@mkdir -p $(@D) && echo "EMBED lua/qroof docs"
 	@$(LUA) scripts/embed.lua $(@:.o=.c) '$(ARGPARSE)' $(EMBEDDED)
 	@$(COMPILE) -c -o $@ $(@:.o=.c)
 

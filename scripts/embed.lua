@@ -1,5 +1,5 @@
 -- Writes the C source that compiles the library's modules in: lua5.4 scripts/embed.lua OUTPUT ARGPARSE FILE...
--- Lua files become bytecode, reference pages become one module of text, and C files name the native modules.
+-- Lua files become bytecode, the manual and the reference a module of text each, and C files name the native modules.
 
 ---@param path string
 ---@return string
@@ -8,7 +8,7 @@ local function read(path)
   return file:read "a"
 end
 
-local chunks, natives, pages = {}, {}, {}
+local chunks, natives, pages = {}, {}, { manual = {}, reference = {} }
 
 --- src/bind/error.c knows the library's own frames by the start of this chunk name.
 ---@param name string
@@ -23,13 +23,16 @@ for index = 3, #arg do
   if path:match "%.c$" then
     natives[#natives + 1] = path:match "([%w_]+)%.c$"
   elseif path:match "%.md$" then
-    pages[#pages + 1] = ("[%q] = %q,"):format(path:match "([^/]+)%.md$", read(path))
+    local book = pages[path:match "^docs/(%a+)/" or "manual"]
+    book[#book + 1] = ("[%q] = %q,"):format(path:match "([^/]+)%.md$", read(path))
   else
     local name = path:match("^lua/(.*)%.lua$"):gsub("/init$", ""):gsub("/", ".")
     add_chunk(name, read(path), path:match "^lua/qroof/(.*)")
   end
 end
-add_chunk("qroof.embedded.reference", "return {" .. table.concat(pages) .. "}", "reference")
+for _, book in ipairs { "manual", "reference" } do
+  add_chunk("qroof.embedded." .. book, "return {" .. table.concat(pages[book]) .. "}", book)
+end
 add_chunk("qroof.embedded.argparse", read(arg[2]), "argparse.lua")
 
 local numerals = {}

@@ -20,6 +20,50 @@ describe("help", function()
     assert.matches("q.plot(series, options)", help.text "x_label", 1, true)
   end)
 
+  it("opens the topics of the manual, and each section that it lists", function()
+    assert.matches("Topics of the manual.*bounds", help.text())
+    assert.matches('help "bounds: ', help.text "bounds", 1, true)
+    assert.matches('q.load%(path.*help "files: ', help.text "files")
+    for _, page in ipairs(reference.pages "manual") do
+      for _, section in ipairs(page.entries) do
+        local text = help.text(page.name .. ": " .. section.signature)
+        assert.is_truthy(text:find(render.section(section.signature, section.text), 1, true), section.signature)
+      end
+    end
+  end)
+
+  it("finds a phrase, whatever its case and endings", function()
+    for phrase, expected in pairs {
+      ["partial trace"] = "m:reduce", ["Partial Traces"] = "m:reduce", ["von Neumann entropy"] = "m:purity",
+      ["time limit"] = 'help "q.measure"\n +time_limit', ["normalize"] = "ormalis", ["Slurm"] = 'help "sweeps',
+      ["coefficients of Schmidt"] = "m:schmidt_weights",
+    } do
+      assert.matches(expected, (help.text(phrase):gsub("\27%[%d+m", "")))
+    end
+    local space <close> = Workspace.new()
+    assert.matches("m:reduce", (space:shell '"$QROOF" help partial trace'))
+    refused("no help on 'partial zebra'", help.text, "partial zebra")
+    refused("no help on 'q.nothing'", help.text, "q.nothing")
+  end)
+
+  it("names the options that a function accepts", function()
+    local rho, option_names = q.eye(4) / 4, require "qroof.help.option_names"
+    for callee, arguments in pairs {
+      [q.load] = { "x" }, [q.save] = { "x", rho }, [q.measure] = {}, [q.sweep] = { { 1 }, print }, [q.is_ppt] = { rho },
+      [q.states.random] = { 2 }, [q.exact.entanglement_of_formation] = { rho }, [q.exact.werner] = { 2, 0 },
+      [q.measures.negativity] = { rho },
+    } do
+      local place = #arguments + 1
+      arguments[place] = { [("z"):rep(30)] = 1 }
+      local known = select(2, pcall(callee, table.unpack(arguments))):match "the known ones are (.*)"
+      local names = option_names(callee, place)
+      assert.is_string(names[1])
+      for _, name in ipairs(names) do
+        assert.matches("%f[%w_]" .. name .. "%f[^%w_]", known)
+      end
+    end
+  end)
+
   it("suggests what an unknown name may have meant", function()
     refused("no help on 'linspcae'.*linspace", help.text, "linspcae")
     refused("q.linspace.*q.logspace", help.text, "spac")

@@ -98,6 +98,21 @@ describe("completion", function()
     end
   end)
 
+  it("extends the options of the call whose braces are open", function()
+    variables.mine = q.measure { pure = print, defaults = { strength = 1 } }
+    for line, insertion in pairs {
+      ["q.measures.renyi_entanglement(rho, { al"] = "pha = ", ["mine(f(a, b), {cut={1,2}, stre"] = "ngth = ",
+      ["print(mine(rho, { time"] = "_limit = ", ["q.roof(f, rho, { roof = 'a, {', ro"] = "",
+      ["q.roof(f, q.ket { 1, 0 }, { lo"] = "wer_bound = ", ["q.measure { pur"] = "e = ", ["q.measure({ fini"] = "sh",
+      ['q.load("a,b", { var'] = "iable = ", ["q.plot({ la"] = "bel = ", ["q.plot(t, { le"] = "gend = ",
+      ["q.states.random_ket(4, { "] = "seed = ", ["mine(rho, { start = rh"] = "o", ["q.ket { rh"] = "o",
+      ["mine({ stre"] = "", ["trap.x { z"] = "",
+    } do
+      assert.equal(insertion, (complete(line, variables)), line)
+    end
+    assert.matches("^rank%s+seed$", (select(2, complete("q.states.random(4, {", variables))))
+  end)
+
   it("lists the choices when they differ", function()
     assert.same({ "", "rep\nreverse" }, { (complete("text:re", variables)),
       (select(2, complete("text:re", variables)):gsub("%s+", "\n")) })

@@ -27,9 +27,10 @@ end
 
 ---@param arguments string[]
 function commands.help(arguments)
-  local parser = usage.parser("qroof help", "Show the reference for a name, or list the names.")
-  parser:argument("name", "Such as q.kron, reduce or concurrence."):args "?"
-  print(require("qroof.help").text(usage.parse(parser, { table.unpack(arguments, 2) }).name))
+  local parser = usage.parser("qroof help", "Explain a name or a topic, look for a phrase, or list the names.")
+  parser:argument("name", "Such as q.kron, concurrence, bounds or partial trace."):args "*"
+  local words = usage.parse(parser, { table.unpack(arguments, 2) }).name
+  print(require("qroof.help").text(words[1] and table.concat(words, " ")))
 end
 
 ---@param problem any

@@ -1,10 +1,11 @@
--- help(x) and `qroof help NAME`: the reference manual at the prompt.
+-- help(x) and `qroof help NAME`: the reference and the manual at the prompt.
 local cells = require "qroof.sweep.cells"
 local check = require "qroof.check"
 local matrix = require "qroof.native.matrix"
 local reference = require "qroof.help.reference"
 local render = require "qroof.help.render"
-local style = require "qroof.repl.style"
+local search = require "qroof.help.search"
+local style = require "qroof.style"
 
 local help = {}
 
@@ -24,7 +25,8 @@ result = q.measures.entanglement_of_formation(rho)
 print(result, result.weights[1])
 ```
 
-`help(q.load)` or `help "load"` explains a name, and `help "TOPIC"` lists a topic. In a shell: `qroof help NAME`.
+`help(q.load)` or `help "load"` explains a name, `help "TOPIC"` opens a topic, and `help "partial trace"` looks for a
+phrase. In a shell: `qroof help partial trace`.
 ]]
 
 ---@param accepts fun(name: string, entry: Entry): any
@@ -76,6 +78,8 @@ local function overview()
     lines[#lines + 1] = style.paint("heading", page.name, "stdout") .. "\n"
       .. render.wrap(table.concat(names, " "), "  ", "  ")
   end
+  lines[#lines + 1] = style.paint("heading", "Topics of the manual", "stdout") .. "\n"
+    .. render.wrap(table.concat(search.topics(), " "), "  ", "  ")
   return table.concat(lines, "\n\n")
 end
 
@@ -84,7 +88,8 @@ end
 local function topic_text(name)
   for _, page in ipairs(reference.pages()) do
     if page.name == name then
-      return render.section(page.title, page.introduction):gsub("%s*$", "") .. "\n\n" .. signatures(page.entries)
+      return table.concat({ render.section(page.title, page.introduction):gsub("%s*$", ""), signatures(page.entries),
+        search.contents(name) }, "\n\n")
     end
   end
 end
@@ -193,10 +198,9 @@ local function value_text(value)
 end
 
 ---@param value function
----@return string?
-function help.signature(value)
-  local entries = entries_of(value)
-  return entries and entries[1].signature
+---@return Entry?
+function help.entry(value)
+  return (entries_of(value) or {})[1]
 end
 
 -- Raises an error if the name is unknown.
@@ -206,11 +210,12 @@ function help.text(name)
   if name == nil or name == "q" then
     return overview()
   end
-  name = name:gsub("%s*[({].*", "")
-  return name_text(name) or mention_text(name) or fail_unknown(name)
+  local bare = name:gsub("%s*[({].*", "")
+  return not name:find ": " and name_text(bare) or search.topic(name) or mention_text(bare)
+    or not bare:find "^%a+[.:][%w_.]+$" and search.phrase(bare) or fail_unknown(bare)
 end
 
----@param ... any a name, a topic or a value; nothing for an overview
+---@param ... any a name, a topic, a phrase or a value; nothing for an overview
 ---@return nil
 function help.help(...)
   local subject = ...

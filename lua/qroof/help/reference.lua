@@ -1,4 +1,4 @@
--- The entries of the reference manual, read from the pages that are compiled into the library.
+-- The entries of the reference and the sections of the manual, read from the pages that are compiled into the library.
 local check = require "qroof.check"
 
 local reference = {}
@@ -33,7 +33,7 @@ function reference.parse(name, markdown)
   local sections, in_code = { { lines = {} } }, false
   for line in markdown:gmatch("([^\n]*)\n?") do
     in_code = in_code ~= (line:find("^```") ~= nil)
-    local heading = not in_code and line:match("^## +(.-)%s*$")
+    local heading = not in_code and line:match("^##+ +(.-)%s*$")
     if heading then
       sections[#sections + 1] = { heading = heading:gsub("`", ""), lines = {} }
     else
@@ -50,18 +50,20 @@ function reference.parse(name, markdown)
   return page
 end
 
-local pages, entries
+local books, entries = {}, nil
 
+---@param book "reference"|"manual"|nil the first by default
 ---@return ReferencePage[]
-function reference.pages()
-  if not pages then
-    local texts, parsed = require "qroof.embedded.reference", {}
+function reference.pages(book)
+  book = book or "reference"
+  if not books[book] then
+    local texts, parsed = require("qroof.embedded." .. book), {}
     for place, name in ipairs(check.names(texts)) do
       parsed[place] = reference.parse(name, texts[name])
     end
-    pages = parsed
+    books[book] = parsed
   end
-  return pages
+  return books[book]
 end
 
 ---@return Entry[]

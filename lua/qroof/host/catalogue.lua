@@ -10,13 +10,6 @@ local reference = require "qroof.help.reference"
 ---@field kind "library"|"measure"|"function"|"value"
 ---@field options string[]? of a measure
 
----@param measure Measure
----@return string[]
-local function options_of(measure)
-  local own, common = check.names(options.own(measure)), check.names(options.checks)
-  return table.move(common, 1, #common, #own + 1, own)
-end
-
 --- Each library comes before its members.
 ---@param members Member[]
 ---@param path string
@@ -27,7 +20,7 @@ local function add_members(members, path, library)
     local value, member = library[name], { path = path .. "." .. name }
     members[#members + 1] = member
     if measures.is_measure(value) then
-      member.kind, member.options = "measure", options_of(value)
+      member.kind, member.options = "measure", options.names(value)
     elseif type(value) == "table" then
       member.kind = "library"
       add_members(members, member.path, value)

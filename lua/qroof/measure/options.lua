@@ -91,6 +91,18 @@ function options.own(measure)
   return names
 end
 
+--- All the options that a measure takes, its own first.
+---@param measure Measure
+---@return string[]
+function options.names(measure)
+  local own = options.own(measure)
+  local names = check.names(own)
+  for _, name in ipairs(check.names(CHECKS)) do
+    names[#names + 1] = not own[name] and name or nil
+  end
+  return names
+end
+
 ---@param measure Measure
 function options.check_names(measure)
   for name in pairs(options.own(measure)) do

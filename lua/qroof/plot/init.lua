@@ -7,7 +7,7 @@ local legend = require "qroof.plot.legend"
 local process = require "qroof.native.process"
 local script = require "qroof.plot.script"
 local series = require "qroof.plot.series"
-local style = require "qroof.repl.style"
+local style = require "qroof.style"
 local tables = require "qroof.sweep.table"
 local typed_options = require "qroof.sweep.options"
 

@@ -1,6 +1,7 @@
--- Tab completion of names, fields, methods and file names. It indexes values, and never calls one.
+-- Tab completion of names, fields, methods, options and file names. It indexes values, and never calls one.
 local keywords = require("qroof.repl.session").keywords
 local matrix = require "qroof.native.matrix"
+local option_names = require "qroof.help.option_names"
 local process = require "qroof.native.process"
 local reference = require "qroof.help.reference"
 
@@ -76,6 +77,36 @@ local function names_for(line, variables)
   return prefix, names
 end
 
+---@param line string
+---@return string
+local function without_strings(line)
+  return (line:gsub("\\.", "__"):gsub("([\"']).-%1", " _ "))
+end
+
+--- The options that may come next, if the line ends at a key of a table that is an argument of a call.
+---@param line string
+---@param variables table
+---@return string prefix
+---@return string[] names
+local function options_for(line, variables)
+  local prefix, names = line:match("[%w_]*$"), {}
+  local code = without_strings(line:sub(1, #line - #prefix))
+  local call, fields = code:gsub("%b{}", " _ "):gsub("%b()", " _ "):match("^(.*){([^{(]*)$")
+  if not (fields and ("," .. fields):find("[,;]%s*$")) then
+    return prefix, names
+  end
+  local path, arguments = call:match("([%w_.]+)%s*%(([^({]*)$")
+  if not (path and ("," .. arguments):find(",%s*$")) then
+    path, arguments = call:match("([%w_.]+)%s*$"), ""
+  end
+  local place = select(2, arguments:gsub(",", "")) + 1
+  for _, name in ipairs(path and option_names(resolve(path, variables), place) or {}) do
+    local is_given = fields:find("%f[%w_]" .. name .. "%s*=")
+    names[#names + 1] = name:sub(1, #prefix) == prefix and not is_given and name or nil
+  end
+  return prefix, names
+end
+
 ---@param path string
 ---@return string prefix
 ---@return string[] names
@@ -94,7 +125,7 @@ end
 ---@param line string
 ---@return string?
 local function open_string(line)
-  return line:gsub("\\.", "__"):gsub("([\"']).-%1", " "):match("[\"'](.*)$")
+  return without_strings(line):match("[\"'](.*)$")
 end
 
 ---@param names string[]
@@ -131,10 +162,15 @@ end
 ---@return string? listing the choices, if they agree no further
 return function(line, variables)
   local path = open_string(line)
-  if not path and (line == "" or line:find("%s$")) then
-    return "  "
+  local prefix, names = (path and files_for or options_for)(path or line, variables)
+  if not path and #names == 1 then
+    return names[1]:sub(#prefix + 1) .. " = "
+  elseif not path and #names == 0 then
+    if line == "" or line:find("%s$") then
+      return "  "
+    end
+    prefix, names = names_for(line, variables)
   end
-  local prefix, names = (path and files_for or names_for)(path or line, variables)
   table.sort(names)
   local insertion = names[1] and common_start(names[1], names[#names]):sub(#prefix + 1) or ""
   return insertion, insertion == "" and #names > 1 and in_columns(names) or nil

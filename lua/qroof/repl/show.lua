@@ -70,7 +70,7 @@ function describe(value, depth)
   if type(value) == "string" then
     return depth == 0 and value:find("\n") and value or (("%q"):format(value):gsub("\\\n", "\\n"))
   elseif type(value) == "function" then
-    local signature = depth == 0 and help.signature(value)
+    local signature = depth == 0 and (help.entry(value) or {}).signature
     return signature and "function " .. signature or "function"
   elseif type(value) ~= "table" or metatable and rawget(metatable, "__tostring") then
     return tostring(value)
