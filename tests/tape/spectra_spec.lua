@@ -100,6 +100,19 @@ describe("a small singular value", function()
     local m = support.unitary(3, 1) * q.diag { 1, 0.5, 1e-12 } * support.unitary(3, 2)
     support.near(1e-12, trace:evaluate { { m } }[1], 1e-15)
   end)
+
+  it("has the outer product of its singular vectors for a gradient", function()
+    for _, values in ipairs { { 1, 1e-3 }, { 1, 1e-9 }, { 1, 0.5, 1e-9 }, { 1, 1e-3, 1e-6, 1e-9 } } do
+      local n = #values
+      local trace <close> = tape.record(function(m)
+        return m:singular_values()[n]
+      end, { tape.complex(n, n) })
+      local left, right = support.unitary(n, 1), support.unitary(n, 2)
+      local _, gradients = trace:evaluate({ { left * q.diag(values) * right } }, true)
+      local last = q.states.basis(n, n):projector()
+      support.near(0, (gradients[1][1] - left * last * right):norm(), 1e-5)
+    end
+  end)
 end)
 
 describe("at a kink", function()

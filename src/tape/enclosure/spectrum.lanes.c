@@ -59,7 +59,7 @@ static void diagonalize_centre(Frame frame, Pass pass, const Term *reads) {
   for (int count = 0; count < JACOBI_MOST_SWEEPS; count++) {
     const Lane coupling = sweep_frame(frame, size);
     if (!frame.hermitian)
-      measure_rows(frame.values, frame.work, n, frame.length);
+      measure_rows(frame.values, frame.work, n, frame.length + n, frame.length);
     if (n <= 2 || !lane_any(coupling > enough))
       break;
   }

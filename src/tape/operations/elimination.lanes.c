@@ -44,7 +44,7 @@ static Pair triangulate(Pair *work, int n) {
 
 // Leaves A⁻¹ in `inverse` and returns det A.
 static Pair invert_lanes(Pair *inverse, Pair *work, const Pair *a, int n) {
-  beside_identity(work, a, n, n, n, 1);
+  beside_identity(work, a, n);
   const Pair product = triangulate(work, n);
   for (int k = n - 1; k >= 0; k--) {
     const Pair *solved = work + k * 2 * n + n;

@@ -1,5 +1,5 @@
-// Jacobi's method across lanes. It works on n rows [M | I] of `length` + n elements, and leaves [Q M | Q] for a
-// unitary Q. Each round rotates disjoint pairs of rows, so that their square roots and divisions overlap.
+// Jacobi's method across lanes. It multiplies n rows of `length` elements by a unitary Q. Each round rotates disjoint
+// pairs of rows, so that their square roots and divisions overlap.
 #ifndef QROOF_TAPE_OPERATIONS_JACOBI_H
 #define QROOF_TAPE_OPERATIONS_JACOBI_H
 
@@ -66,9 +66,9 @@ INLINE Pair row_overlap(const Pair *work, int stride, int length, const Rotation
   return sum;
 }
 
-INLINE void measure_rows(Lane *diagonal, const Pair *work, int n, int length) {
+INLINE void measure_rows(Lane *diagonal, const Pair *work, int n, int stride, int length) {
   for (int i = 0; i < n; i++)
-    diagonal[i] = pairs_dot(work + i * (length + n), work + i * (length + n), length);
+    diagonal[i] = pairs_dot(work + i * stride, work + i * stride, length);
 }
 
 // One rotation of every pair. A rotation by s refills a coupling γ elsewhere to about s γ, so the sweep was the last
@@ -82,35 +82,38 @@ INLINE bool sweep(Pair *work, Lane *diagonal, int n, int length, Lane size, bool
       Rotation *rotation = &rotations[k];
       pair_of_round(rotation, n, round, k);
       const Pair coupling =
-          hermitian ? work[rotation->p * 2 * n + rotation->q] : row_overlap(work, length + n, length, rotation);
+          hermitian ? work[rotation->p * 2 * n + rotation->q] : row_overlap(work, length, length, rotation);
       const Lane scale = hermitian ? size : lane_abs(diagonal[rotation->p] * diagonal[rotation->q]) + 1e-32 * size;
       choose_rotation(rotation, diagonal, coupling);
       largest_coupling = lane_max(pair_abs2(coupling) / scale, largest_coupling);
       largest_turn = lane_max(pair_abs2(rotation->s), largest_turn);
     }
     for (int k = 0; k < n / 2; k++) {
-      rotate_rows(work, length + n, &rotations[k]);
+      rotate_rows(work, length, &rotations[k]);
       if (hermitian)
         mirror_rotation(work, n, &rotations[k]);
     }
   }
-  return n <= 2 || !lane_any(largest_coupling * largest_turn > 1e-28);
+  // One rotation settles two rows, unless it leaves one so short that rounding has spoilt its direction.
+  if (n <= 2 && (hermitian || !lane_any(diagonal[0] * diagonal[n - 1] < 1e-8 * size)))
+    return true;
+  return !lane_any(largest_coupling * largest_turn > 1e-28);
 }
 
 // Makes the rows of Q M orthogonal, and gives their squared lengths: the squared singular values, unsorted.
 INLINE void jacobi_rows(Pair *work, Lane *values, int n, int length) {
-  measure_rows(values, work, n, length);
+  measure_rows(values, work, n, length, length);
   Lane total = lane_of(TINY);
   for (int i = 0; i < n; i++)
     total += values[i];
   bool done = false;
   for (int count = 0; !done && count < JACOBI_MOST_SWEEPS; count++) {
     done = sweep(work, values, n, length, total * total + TINY * TINY, false);
-    measure_rows(values, work, n, length);
+    measure_rows(values, work, n, length, length);
   }
 }
 
-// Makes Q A Q† diagonal for a Hermitian A, and gives the eigenvalues, unsorted. Only Q remains meaningful in `work`.
+// Takes [A | I] for a Hermitian A, makes Q A Q† diagonal, and gives the eigenvalues, unsorted. Q takes the place of I.
 INLINE void jacobi_hermitian(Pair *work, Lane *values, int n) {
   Lane size = lane_of(TINY * TINY);
   for (int i = 0; i < n; i++) {
@@ -118,7 +121,7 @@ INLINE void jacobi_hermitian(Pair *work, Lane *values, int n) {
     size += pairs_dot(work + i * 2 * n, work + i * 2 * n, n);
   }
   for (int count = 0; count < JACOBI_MOST_SWEEPS; count++)
-    if (sweep(work, values, n, n, size, true))
+    if (sweep(work, values, n, 2 * n, size, true))
       break;
 }
 

@@ -34,15 +34,13 @@ INLINE void square_product(Pair *out, const Pair *a, Orientation a_as, const Pai
   add_matrix_product(out, a, a_as, b, b_as, n, n, n, false);
 }
 
-// Fills `work` with [a | I], where a is read with the given strides.
-INLINE void beside_identity(Pair *work, const Pair *a, int rows, int columns, int row_stride, int column_stride) {
-  for (int i = 0; i < rows; i++) {
-    Pair *row = work + i * (columns + rows);
-    for (int j = 0; j < columns; j++)
-      row[j] = a[i * row_stride + j * column_stride];
-    for (int j = 0; j < rows; j++)
-      row[columns + j] = (Pair){lane_of(i == j), {0}};
-  }
+// Fills `work` with [a | I], for an n x n matrix.
+INLINE void beside_identity(Pair *work, const Pair *a, int n) {
+  for (int i = 0; i < n; i++)
+    for (int j = 0; j < n; j++) {
+      work[i * 2 * n + j] = a[i * n + j];
+      work[i * 2 * n + n + j] = (Pair){lane_of(i == j), {0}};
+    }
 }
 
 #endif

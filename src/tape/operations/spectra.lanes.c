@@ -8,7 +8,7 @@
 
 // The scratch space of a decomposition of n rows of a given length.
 typedef struct {
-  Pair *work;   // [Q M | Q]
+  Pair *work;   // Q M, and then for a Hermitian matrix Q beside it
   Lane *values; // in the order of the rows
   Lane *places; // of each value in the sorted spectrum
   Lane *shares; // the adjoints of the values, in the order of the rows
@@ -44,18 +44,18 @@ static void decompose_lane(Space space, int n, int length, int lane, bool hermit
   Complex *matrix = (Complex *)space.rest, *left = matrix + size, *right = left + size;
   double *values = (double *)(right + size);
   void *workspace = matrix + lapack_arrays(n, length);
+  const int stride = hermitian ? 2 * n : length;
   for (int i = 0; i < n; i++)
     for (int j = 0; j < length; j++)
-      matrix[i * length + j] =
-          CMPLX(space.work[i * (length + n) + j].re[lane], space.work[i * (length + n) + j].im[lane]);
+      matrix[i * length + j] = CMPLX(space.work[i * stride + j].re[lane], space.work[i * stride + j].im[lane]);
   const bool solved = hermitian ? hermitian_eigen_in(workspace, values, left, matrix, n)
                                 : singular_decomposition_in(workspace, values, left, right, matrix, n, length);
   for (int i = 0; i < n; i++) {
-    Pair *row = space.work + i * (length + n);
+    Pair *row = space.work + i * stride;
     space.values[i][lane] = !solved ? NAN : hermitian ? values[i] : values[i] * values[i];
     for (int j = 0; !hermitian && j < length; j++)
       set_lane(row + j, lane, values[i] * right[i * length + j]);
-    for (int j = 0; j < n; j++)
+    for (int j = 0; hermitian && j < n; j++)
       set_lane(row + length + j, lane, conj(left[j * n + i]));
   }
 }
@@ -108,16 +108,13 @@ INLINE void sort_pullback(const Lane *adjoint, Space space, int n, double factor
   }
 }
 
-// Adds Q† diag(shares) R to `out`, where R is the first `length` columns of the work rows from `offset` on.
-INLINE void add_rotated_back(Pair *out, int row_stride, int column_stride, Space space, int n, int length, int offset) {
-  const int stride = length + n;
+// Adds Q† diag(shares) Q to `out`.
+INLINE void add_rotated_back(Pair *out, Space space, int n) {
   for (int k = 0; k < n; k++)
     for (int i = 0; i < n; i++) {
-      const Pair *row = space.work + k * stride, factor = pair_scale(row[length + i], space.shares[k]);
-      for (int j = 0; j < length; j++) {
-        Pair *element = out + i * row_stride + j * column_stride;
-        *element = pair_add_overlap(*element, factor, row[offset + j]);
-      }
+      const Pair *row = space.work + k * 2 * n + n, factor = pair_scale(row[i], space.shares[k]);
+      for (int j = 0; j < n; j++)
+        out[i * n + j] = pair_add_overlap(out[i * n + j], factor, row[j]);
     }
 }
 
@@ -149,7 +146,7 @@ static bool eigenvalues_plain(Matrix *result, const Call *call, Failure *failure
 
 INLINE Space diagonalize(const Step *step, int n) {
   const Space space = space_of(step, n, n);
-  beside_identity(space.work, pairs(step->a.value), n, n, n, 1);
+  beside_identity(space.work, pairs(step->a.value), n);
   decompose(space, n, n, true);
   return space;
 }
@@ -166,7 +163,7 @@ static void eigenvalues_pullback(const Step *step) {
   const int n = step->a.rows;
   const Space space = space_of(step, n, n);
   sort_pullback(lanes(step->out.adjoint), space, n, 1);
-  add_rotated_back(pairs(step->a.adjoint), n, 1, space, n, n, n);
+  add_rotated_back(pairs(step->a.adjoint), space, n);
 }
 
 static bool squares_plain(Matrix *result, const Call *call, Failure *failure) {
@@ -180,16 +177,33 @@ static bool squares_plain(Matrix *result, const Call *call, Failure *failure) {
 INLINE void squares_forward_of(const Step *step, int n, int length) {
   const Space space = space_of(step, n, length);
   const bool tall = step->a.rows > n;
-  beside_identity(space.work, pairs(step->a.value), n, length, tall ? 1 : length, tall ? n : 1);
+  for (int i = 0; i < n; i++)
+    for (int j = 0; j < length; j++)
+      space.work[i * length + j] = pairs(step->a.value)[tall ? j * n + i : i * length + j];
   decompose(space, n, length, false);
   sort_forward(lanes(step->out.value), space, n);
 }
 
+// The pullback is M Σ_k g_k v_k† v_k for the normalised rows v_k of Q M. That spares rotating Q along, which is half
+// the work of a sweep.
 INLINE void squares_pullback_of(const Step *step, int n, int length) {
   const Space space = space_of(step, n, length);
   const bool tall = step->a.rows > n;
   sort_pullback(lanes(step->out.adjoint), space, n, 2);
-  add_rotated_back(pairs(step->a.adjoint), tall ? 1 : length, tall ? n : 1, space, n, length, 0);
+  const int row_stride = tall ? 1 : length, column_stride = tall ? n : 1;
+  for (int k = 0; k < n; k++) {
+    const Pair *rotated = space.work + k * length;
+    const Lane weight = lane_where(space.values[k] != 0.0, space.shares[k] / space.values[k]);
+    for (int i = 0; i < n; i++) {
+      const Pair *row = pairs(step->a.value) + i * row_stride;
+      Pair *adjoint = pairs(step->a.adjoint) + i * row_stride, along = {0};
+      for (int j = 0; j < length; j++)
+        along = pair_add_overlap(along, rotated[j], row[j * column_stride]);
+      along = pair_scale(along, weight);
+      for (int j = 0; j < length; j++)
+        adjoint[j * column_stride] = pair_add_product(adjoint[j * column_stride], along, rotated[j]);
+    }
+  }
 }
 
 static void squares_forward(const Step *step) {
@@ -225,7 +239,7 @@ static void matrix_power_forward(const Step *step) {
     space.shares[i] = smoothed_power(space.values[i], &space.places[i], step->number, step->width, step->cusped);
   }
   memset(step->out.value, 0, (size_t)n * n * sizeof(Pair));
-  add_rotated_back(pairs(step->out.value), n, 1, space, n, n, n);
+  add_rotated_back(pairs(step->out.value), space, n);
 }
 
 // The divided difference of the power, or the mean derivative where the values are too close to subtract.
