@@ -3,6 +3,8 @@
 #include "matrix/algebra.h"
 #include "matrix/spectra.h"
 
+#include <lapacke.h>
+
 // Up to this size the full eigendecomposition is cheap, and above this fraction of it a low-rank factor saves little.
 enum { SMALL_STATE = 48, RANK_FRACTION = 4 };
 
@@ -80,9 +82,23 @@ static bool spectrum_of_factor(Spectrum *spectrum, Arena *arena, const Complex *
   return true;
 }
 
+// By interlacing, the state has as many eigenvalues above the cut as a leading block does, and Cholesky's factorisation
+// shows a block's at a twentieth of the cost of the spectrum.
+bool state_rank_exceeds(const Matrix *state, int rank) {
+  Arena arena = {0};
+  const size_t side = (size_t)rank + 1;
+  Complex *block = rank < state->shape.rows ? ARENA_ARRAY(&arena, Complex, side * (side + 1)) : NULL;
+  for (size_t i = 0; block && i < side; i++)
+    for (size_t j = 0; j <= i; j++)
+      block[i * side + j] = hermitian_element(state, i, j) - (i == j ? 2 * RANK_CUT : 0);
+  const bool exceeds = block && LAPACKE_zpotrf_work(LAPACK_COL_MAJOR, 'U', (int)side, block, (int)side) == 0;
+  arena_clear(&arena);
+  return exceeds;
+}
+
 bool state_spectrum(Spectrum *spectrum, Arena *arena, const Matrix *state, Failure *failure) {
   const int n = state->shape.rows, most = n / RANK_FRACTION;
-  if (n > SMALL_STATE) {
+  if (n > SMALL_STATE && !state_rank_exceeds(state, most)) {
     Complex *factor = ARENA_ARRAY(arena, Complex, (size_t)most * n);
     double *diagonal = ARENA_ARRAY(arena, double, n);
     const int rank = arena->failed ? 0 : low_rank_factor(factor, diagonal, state, most);

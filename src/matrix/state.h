@@ -19,4 +19,7 @@ typedef struct {
 // may be left out only when together they amount to less than RANK_CUT.
 bool state_spectrum(Spectrum *spectrum, Arena *arena, const Matrix *state, Failure *failure);
 
+// True only if more eigenvalues than that lie above the cut. It can miss, where the first levels do not show them.
+bool state_rank_exceeds(const Matrix *state, int rank);
+
 #endif

@@ -2,7 +2,9 @@
 #include "roof/roof.h"
 
 #include "matrix/algebra.h"
+#include "roof/descent/cost.h"
 #include "roof/driver/restarts.h"
+#include "roof/driver/start.h"
 
 #include <string.h>
 
@@ -57,6 +59,15 @@ static bool export_answer(RoofResult *result, Arena *arena, const Restart *resta
   result->evaluations = (long)ceil(restart->run.evaluations);
   result->stop = run_is_stopped(&restart->run) ? restart->run.budget->stop : answer->stop;
   return true;
+}
+
+int roof_most_rank(int levels, bool fewest_terms) {
+  const double memory = search_memory();
+  Roof roof = {.formula.tape = &(Tape){0}, .state = {levels, levels}};
+  while (roof.state.count > 1 &&
+         descent_bytes(&roof, fewest_terms ? roof.state.count : starting_terms(&roof, &(RoofOptions){0})) > memory)
+    roof.state.count--;
+  return roof.state.count;
 }
 
 bool roof_solve(RoofResult *result, Arena *arena, const Roof *roof, const RoofOptions *options, Budget *budget,

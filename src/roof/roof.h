@@ -18,4 +18,8 @@ typedef struct {
 bool roof_solve(RoofResult *result, Arena *arena, const Roof *roof, const RoofOptions *options, Budget *budget,
                 Failure *failure);
 
+// No search of a higher rank fits in memory, whatever its formula. With `fewest_terms`, not even one with a term for
+// each eigenvector.
+int roof_most_rank(int levels, bool fewest_terms);
+
 #endif

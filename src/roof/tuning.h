@@ -33,6 +33,12 @@
 // An iteration of this many multiply-adds makes a restart outlast the starting of a thread.
 #define LENGTHY_WORK 5e4
 
+// A time limit leaves room for so many more evaluations: the step under way, and those that make the result.
+#define EVALUATIONS_TO_FINISH 3
+// A longer evaluation than this is worth saving when time is up. Before the first, a slow machine is assumed.
+#define LONG_EVALUATION_SECONDS 0.02
+#define WORK_PER_SECOND 2e9
+
 // Newton's steps
 
 // Plain iterations before a descent can count as slow, for a factorisation that costs as many as `cost`. They are fewer
@@ -40,8 +46,9 @@
 #define PLAIN_HORIZON(cost, was_slow) (20 + ((was_slow) ? 0.2 : 0.6) * (cost))
 // The iterations that one factorisation preconditions, unless they are about to converge. Each costs several plain
 // ones.
-#define NEWTON_HORIZON(cost) (8 + 0.15 * (cost))
-#define NEWTON_ITERATION_COST 3
+#define NEWTON_HORIZON(cost) (16 + 0.12 * (cost))
+// A descent that needs more factorisations than this is short of terms, or of a scan.
+#define MOST_NEWTON_CYCLES 15
 // The Schur complement grows as rank⁴. This admits ranks up to about 55, beyond which a step is seldom worth its cost.
 #define MOST_NEWTON_BYTES 1.2e8
 // Hessians are differences of gradients, so they are good to about the step, and no flatter direction is believed.
@@ -104,7 +111,9 @@
 #define ROUGH_PRECISION 1e-3
 // A round that gains shows that there are local minima, so the next scan has more starts.
 #define EFFORT_AFTER_A_GAIN 2
-// So it has below this eigenvalue: light eigenvectors make room for terms far from all the others, with small basins.
+// One that interrupts a descent which is still gaining is not the last, and has fewer.
+#define EFFORT_BEFORE_SETTLING 0.1
+// There are more below this eigenvalue, where light eigenvectors make room for far-off terms with small basins.
 #define NEARLY_SINGULAR 1e-4
 #define NEARLY_SINGULAR_EFFORT 4
 // Between rounds, terms this alike are merged and terms this light are dropped. A newcomer gets the third as its share.
@@ -114,6 +123,8 @@
 // In units of the least dip that matters: a round that gains less is idle, and a dip beyond the second is deep.
 #define LEAST_GAIN 1e-4
 #define DEEP_DIP 100
+// A round whose descent was given up is also idle if it gained fewer tolerances than this.
+#define LEAST_CRAWL 3e4
 // A search that cannot use a dip this deep has not converged.
 #define STALLING_DIP 1e-2
 
@@ -127,11 +138,13 @@
 // A small power is far from its smoothed form even then, so widths go on falling, as far as rounding, until it is near.
 #define UTMOST_DECADE 18
 #define NEGLIGIBLE_BIAS 1e-8
+// At the widths between, a descent is resumed at most so often.
+#define MOST_SHARPENING_ROUNDS 5
 // A width suits the kinks if a tenth of it leaves at most this part of the bias.
 #define FALLING_BIAS 0.2
 // A stage's tolerance and the least dip that it acts on. Stiff kinks leave a witness less sure, by the last factor.
 #define TOLERANCE_PER_WIDTH 1e-8
-#define DIP_PER_WIDTH 0.1
+#define DIP_PER_WIDTH(decade) ((decade) < LAST_REFINING_DECADE ? 0.1 : 0.01)
 #define LEAST_SMOOTHED_DIPS 7
 // The value's error goes as the square of the last width at which the descent converged, so early stages get more.
 #define SMOOTHED_ITERATIONS(decade) ((decade) < 6 ? 3000 : 1000)

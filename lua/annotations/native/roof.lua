@@ -2,6 +2,7 @@
 
 ---@class NativeRoof
 ---@field solve fun(request: table): table?, string?, Matrix?
+---@field most_rank fun(levels: integer, fewest_terms: any): integer
 ---@field most_terms integer
 ---@field most_restarts integer
 local roof = {}

@@ -2,6 +2,7 @@
 
 ---@class NativeState
 ---@field spectrum fun(m: Matrix): number[], Matrix
+---@field rank_exceeds fun(m: Matrix, rank: integer): boolean
 ---@field rank_cut number
 local state = {}
 

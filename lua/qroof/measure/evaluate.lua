@@ -7,13 +7,16 @@ local native = require "qroof.native.matrix"
 local options = require "qroof.measure.options"
 local outcome = require "qroof.measure.outcome"
 local result = require "qroof.result"
+local roofs = require "qroof.native.roof"
 local search = require "qroof.measure.search"
+local spectra = require "qroof.native.state"
 local states = require "qroof.state"
 local system = require "qroof.native.system"
 local version = require "qroof.version"
 
 local view = native.operations.view
 
+local LARGE_LEVELS = 256
 -- Ends that the caller did not arrange, and so may not be looking for.
 local UNASKED_STOPS = { iterations = true, stalled = true, interrupt = true }
 
@@ -45,6 +48,21 @@ local function refuse_traced(measure, state)
   check.fail("%s cannot take a value that is traced inside a measure; %s", measure.name, advice)
 end
 
+--- The spectrum of a large state takes minutes, so a rank that cannot fit is refused first. `repair` may lower it.
+---@param measure Measure
+---@param state any
+---@param settings table
+local function refuse_oversize(measure, state, settings)
+  if not native.is_matrix(state) or state.rows < LARGE_LEVELS or state.rows ~= state.columns or settings.repair then
+    return
+  end
+  local most = roofs.most_rank(state.rows, settings.terms or measure.constants or settings.method == "paper")
+  if spectra.rank_exceeds(state, most) then
+    check.fail("%s: the search would need more memory than the limit here, which admits a rank of %d at most",
+      measure.name, most)
+  end
+end
+
 ---@param measure Measure
 ---@param state Matrix
 ---@param given table?
@@ -55,6 +73,7 @@ return function(measure, state, given)
     refuse_traced(measure, state)
   end
   local settings = options.resolve(measure, given)
+  refuse_oversize(measure, state, settings)
   local spectrum = states.spectrum(state, settings.repair)
   local record = options.record(settings)
   local formula = formulas.new(measure, settings, spectrum.eigenvectors.dims)

@@ -118,8 +118,14 @@ static int solve(lua_State *L) {
   return result.faulty_ket ? 3 : 2;
 }
 
+// most_rank(levels, fewest_terms)
+static int most_rank(lua_State *L) {
+  lua_pushinteger(L, roof_most_rank(check_integer(L, 1, "levels", 1, 1 << 13), lua_toboolean(L, 2)));
+  return 1;
+}
+
 int open_roof(lua_State *L) {
-  static const luaL_Reg functions[] = {{"solve", solve}, {NULL, NULL}};
+  static const luaL_Reg functions[] = {{"solve", solve}, {"most_rank", most_rank}, {NULL, NULL}};
   luaL_newlib(L, functions);
   set_integer(L, "most_terms", MOST_TERMS);
   set_integer(L, "most_restarts", MOST_RESTARTS);

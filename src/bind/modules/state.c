@@ -31,8 +31,16 @@ static int spectrum(lua_State *L) {
   return 2;
 }
 
+// rank_exceeds(m, rank)
+static int rank_exceeds(lua_State *L) {
+  const Matrix *state = check_matrix(L, 1);
+  const int rank = check_integer(L, 2, "the rank", 0, MOST_ELEMENTS);
+  lua_pushboolean(L, state->shape.rows == state->shape.columns && state_rank_exceeds(state, rank));
+  return 1;
+}
+
 int open_state(lua_State *L) {
-  static const luaL_Reg functions[] = {{"spectrum", spectrum}, {NULL, NULL}};
+  static const luaL_Reg functions[] = {{"spectrum", spectrum}, {"rank_exceeds", rank_exceeds}, {NULL, NULL}};
   luaL_newlib(L, functions);
   lua_pushnumber(L, RANK_CUT);
   lua_setfield(L, -2, "rank_cut");

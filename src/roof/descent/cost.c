@@ -27,6 +27,10 @@ double descent_bytes(const Roof *roof, int terms) {
          matrices * sizeof(Complex) + (newton <= MOST_NEWTON_BYTES ? newton : 0);
 }
 
+double search_memory(void) {
+  return 0.8 * machine_memory();
+}
+
 // The differences take 2 · columns evaluations, without the manifold's share of each.
 double newton_cost(const Objective *objective, int terms) {
   const int rank = objective->rank, columns = objective->columns;

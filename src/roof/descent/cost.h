@@ -9,6 +9,8 @@ double descent_work(const Roof *roof, int terms);
 // Into how many parts threads may divide it.
 int descent_parts(const Roof *roof, int terms);
 double descent_bytes(const Roof *roof, int terms);
+// The bytes that a search may use.
+double search_memory(void);
 // One factorisation for Newton's steps, in iterations. Infinite where they are not to be had.
 double newton_cost(const Objective *objective, int terms);
 

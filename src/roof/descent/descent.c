@@ -44,10 +44,9 @@ static LbfgsEnd minimize(Manifold *manifold, DescentGoal goal, bool *slow) {
   settings.horizon = goal.rough ? ROUGH_HORIZON : isfinite(cost) ? (int)PLAIN_HORIZON(cost, *slow) : 0;
   LbfgsOutcome outcome = lbfgs_minimize(manifold->point, &problem, &settings);
   *slow = outcome.end == LBFGS_SLOW;
-  for (double spent = outcome.iterations; outcome.end == LBFGS_SLOW && !goal.rough && spent < goal.iterations;) {
+  for (int cycle = 0; outcome.end == LBFGS_SLOW && !goal.rough && cycle < MOST_NEWTON_CYCLES; cycle++) {
     settings.horizon = (int)NEWTON_HORIZON(cost);
     outcome = newton_cycle(manifold, &newton, settings, outcome.steepness);
-    spent += cost / NEWTON_ITERATION_COST + outcome.iterations;
   }
   return outcome.end;
 }

@@ -5,9 +5,12 @@
 #include "optimize/lbfgs.h"
 #include "roof/model/objective.h"
 #include "roof/model/run.h"
+#include "roof/tuning.h"
 
 static inline bool descent_proceed(Run *run, const Objective *objective, double value, int terms) {
-  return budget_proceed(run->budget, &(Progress){value * objective->unit, 0, (long)run->evaluations, terms});
+  const Progress progress = {value * objective->unit, 0, (long)run->evaluations, terms};
+  return budget_proceed(run->budget, &progress) &&
+         (run->evaluation_seconds == 0 || budget_affords(run->budget, EVALUATIONS_TO_FINISH * run->evaluation_seconds));
 }
 
 // An evaluator that could not be made gives NaN too.

@@ -2,6 +2,7 @@
 
 #include "roof/descent/cost.h"
 #include "roof/descent/ending.h"
+#include "roof/tuning.h"
 
 #include <string.h>
 
@@ -23,7 +24,8 @@ bool manifold_load(Manifold *manifold, const Ensemble *ensemble, const Objective
   const Split split = {run->pool, blocks, descent_parts(objective->roof, ensemble->count),
                        2 * lanes * objective->columns};
   const size_t length = (size_t)blocks * split.block_length;
-  *manifold = (Manifold){objective, run, .terms = ensemble->count};
+  *manifold = (Manifold){objective, run, .terms = ensemble->count,
+                         .timed = descent_work(objective->roof, ensemble->count) > SHARED_WORK};
   manifold->stiefel = (Stiefel){objective->formula->tape->kernels,
                                 split,
                                 objective->rank,
@@ -46,8 +48,12 @@ bool manifold_load(Manifold *manifold, const Ensemble *ensemble, const Objective
 
 static double evaluate(void *context, double *point, double *gradient) {
   Manifold *manifold = context;
+  const double began = manifold->timed ? machine_seconds() : 0,
+               value = stiefel_evaluate(&manifold->stiefel, point, gradient);
   manifold->run->evaluations++;
-  return stiefel_evaluate(&manifold->stiefel, point, gradient);
+  if (manifold->timed)
+    manifold->run->evaluation_seconds = machine_seconds() - began;
+  return value;
 }
 
 double manifold_evaluate(Manifold *manifold) {

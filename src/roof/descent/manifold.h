@@ -11,6 +11,7 @@ typedef struct {
   const Objective *objective;
   Run *run;
   int terms;
+  bool timed;  // whether an evaluation is long enough to plan a time limit by
   Arena arena; // which the caller clears, whether or not loading succeeded
   Stiefel stiefel;
   double *point, *gradient;

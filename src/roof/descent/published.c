@@ -6,7 +6,7 @@
 #include <string.h>
 
 // The settings of SciPy's L-BFGS-B, which the paper uses.
-enum { MEMORY = 10, MOST_ITERATIONS = 15000 };
+enum { PAIRS = 10, MOST_ITERATIONS = 15000 };
 
 // The parameters are the chart's, and then each term's inner vectors.
 typedef struct {
@@ -32,7 +32,7 @@ double published_bytes(const Roof *roof, const RoofOptions *options) {
   const int rows = published_terms(roof, options), columns = chart_columns(roof, options);
   const Trivialization *map = options->trivialization;
   const double side = map->side ? map->side(rows, columns) : 0;
-  return lbfgs_bytes((double)map->parameter_count(rows, columns), MEMORY) +
+  return lbfgs_bytes((double)map->parameter_count(rows, columns), PAIRS) +
          (8 * side * side + 2.0 * rows * columns) * sizeof(Complex);
 }
 
@@ -119,7 +119,7 @@ static LbfgsEnd minimize(Published *descent, Arena *arena, double tolerance) {
     chart->map->spread(chart, parameters);
   const LbfgsProblem problem = {objective->formula->tape->kernels, split, evaluate, descent, proceed, descent};
   const LbfgsSettings settings = {
-      MEMORY,          MOST_ITERATIONS,      tolerance,    .patient = false, .target = -INFINITY,
+      PAIRS,           MOST_ITERATIONS,      tolerance,    .patient = false, .target = -INFINITY,
       .first_step = 1, .longest_step = 1e10, .wolfe = true};
   const LbfgsEnd end = lbfgs_minimize(parameters, &problem, &settings).end;
   chart->map->forward(chart, parameters);

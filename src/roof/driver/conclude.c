@@ -95,7 +95,7 @@ static bool prune(Pruning *pruning) {
 bool conclude(Solution *solution, const Objective *objective, Run *run) {
   Pruning pruning = {solution, .objective = objective, .run = run};
   const bool fine = (!objective->formula->constant_count ||
-                     run_allocated(run, ensemble_choose_constants(&solution->ensemble, NULL, objective))) &&
+                     run_allocated(run, ensemble_choose_constants(&solution->ensemble, &(Survey){0}, objective))) &&
                     solution_evaluate(solution, objective, run) && copy_terms(&pruning.saved, solution, run) &&
                     prune(&pruning);
   ensemble_clear(&pruning.saved.ensemble);

@@ -12,9 +12,9 @@ static bool take_candidates(Driver *driver, const Decomposition *candidates) {
   const Objective *objective = driver->exact;
   bool grown;
   return run_allocated(driver->run, ensemble_import_kets(&driver->seeds, candidates, objective, &driver->run->random) &&
-                                        ensemble_choose_constants(&driver->seeds, NULL, objective)) &&
+                                        ensemble_choose_constants(&driver->seeds, &(Survey){0}, objective)) &&
          driver_scan(driver, objective, scan_goal(objective, driver->options->tolerance, POLISHED_DIP, 0)) &&
-         driver_grow(driver, &grown);
+         driver_grow(driver, &grown, driver->found.violators);
 }
 
 // A start is noted as it is, so that the result is never worse.
@@ -24,16 +24,34 @@ static bool take_start(Driver *driver) {
          driver_note(driver, driver->exact) && (!candidates || take_candidates(driver, candidates));
 }
 
+// At a rank of many hundreds a short time limit allows no descent at all. The eigenvectors are a decomposition too.
+static bool has_time_to_descend(const Objective *objective, const RoofOptions *options, Run *run) {
+  const double seconds = descent_work(objective->roof, starting_terms(objective->roof, options)) / WORK_PER_SECOND;
+  return options->start || seconds < LONG_EVALUATION_SECONDS ||
+         budget_affords(run->budget, EVALUATIONS_TO_FINISH * seconds);
+}
+
+// Tidying takes evaluations, which a search that has been stopped spares if they are long.
+static bool return_best(Driver *driver) {
+  Solution *solution = &driver->answer->solution;
+  Run *run = driver->run;
+  solution->value = driver->best_value;
+  return run_allocated(run, ensemble_copy(&solution->ensemble, &driver->best)) &&
+         ((run_is_stopped(run) && run->evaluation_seconds > LONG_EVALUATION_SECONDS) ||
+          conclude(solution, driver->exact, run));
+}
+
 // A pure state has nothing to smooth.
 static bool search(Answer *answer, Objective *objective, const RoofOptions *options, Run *run) {
   Driver driver = {answer, objective, options, run, .best_value = INFINITY};
   Ensemble *ensemble = &answer->solution.ensemble;
   const bool kinked = objective->formula->tape->kinked && objective->columns > 1;
+  if (!has_time_to_descend(objective, options, run))
+    return run_allocated(run, spectral_ensemble(ensemble, &answer->solution.value, objective, &run->random)) &&
+           run_finite(run, isfinite(answer->solution.value));
   const bool fine = run_allocated(run, start_ensemble(ensemble, objective, options, &run->random)) &&
                     (!options->start || take_start(&driver)) &&
-                    (kinked ? search_kinked(&driver, objective) : search_smooth(&driver)) &&
-                    run_allocated(run, ensemble_copy(ensemble, &driver.best)) &&
-                    conclude(&answer->solution, objective, run);
+                    (kinked ? search_kinked(&driver, objective) : search_smooth(&driver)) && return_best(&driver);
   ensemble_clear(&driver.found.minima);
   ensemble_clear(&driver.seeds);
   ensemble_clear(&driver.best);

@@ -30,7 +30,7 @@ static bool plan(Schedule *schedule, Failure *failure) {
     return FAIL(failure, "the search needs %d terms, and the limit is %d", terms, MOST_TERMS);
   const double search = schedule->method->bytes(roof, options, terms);
   const double replay = replay_bytes(roof->formula.tape), needed = replay + search * smaller(options->restarts, 2);
-  const double available = needed > 1e6 ? 0.8 * machine_memory() : INFINITY;
+  const double available = needed > 1e6 ? search_memory() : INFINITY;
   if (needed > available)
     return FAIL(failure,
                 "the search would need about %.1f GB of memory (rank %d, %d terms), and the limit here is %.1f GB",

@@ -29,41 +29,38 @@ bool driver_scan(Driver *driver, const Objective *objective, ScanGoal goal) {
 }
 
 // The deepest goes in last, so that no other disturbs it.
-bool driver_grow(Driver *driver, bool *grown) {
+bool driver_grow(Driver *driver, bool *grown, int count) {
   Ensemble *ensemble = &driver->answer->solution.ensemble;
   const Ensemble *minima = &driver->found.minima;
   bool allocated = ensemble_prune(ensemble, driver->exact, TWIN_DISTANCE, LEAST_SHARE);
   const int room = (driver->options->terms ? driver->options->terms : MOST_TERMS) - ensemble->count;
-  for (int i = smaller(room, driver->found.violators) - 1; allocated && i >= 0; i--)
+  for (int i = smaller(room, count) - 1; allocated && i >= 0; i--)
     allocated = ensemble_insert(ensemble, ensemble_row(minima, i), minima->constants[i], NEW_SHARE, driver->exact);
-  *grown = room > 0;
+  *grown = room > 0 && count > 0;
   return run_allocated(driver->run, allocated);
 }
 
-// While states lie far below the witness, it is a waste to finish a descent. Only dips that stand out from the error
-// of its multiplier count.
-static bool run_rough_rounds(Driver *driver, const Stage *stage) {
-  DescentGoal descent = stage->descent;
-  ScanGoal scan = stage->scan;
-  descent.rough = scan.rough = true;
-  bool grown = true, settled;
-  for (int round = 0; grown && round < MOST_ROUNDS; round++) {
-    if (!driver_descend(driver, &settled, &stage->objective, descent))
-      return false;
-    if (settled || !driver_going(driver))
-      return true;
-    scan.threshold = fmax(stage->scan.threshold, driver->answer->solution.residual);
-    scan.precision = fmax(stage->scan.precision, ROUGH_PRECISION * scan.threshold);
-    if (!driver_scan(driver, &stage->objective, scan))
-      return false;
-    if (!driver_going(driver))
-      return true;
-    keep_witness(&driver->answer->witness, &stage->objective, &driver->answer->solution, driver->found.depth);
-    grown = driver->found.violators > 0;
-    if (grown && !driver_grow(driver, &grown))
-      return false;
-  }
-  return true;
+// While states lie far below the witness, it is a waste to finish a descent. After a rough one, only dips that stand
+// out from the error of its multiplier count. `rough` stays set while there are some, and room for them.
+static bool scan_roughly(Driver *driver, const Stage *stage, bool *rough) {
+  Answer *answer = driver->answer;
+  ScanGoal goal = stage->scan;
+  goal.rough = true;
+  goal.threshold = fmax(goal.threshold, answer->solution.residual);
+  goal.precision = fmax(goal.precision, ROUGH_PRECISION * goal.threshold);
+  if (!driver_scan(driver, &stage->objective, goal))
+    return false;
+  if (!driver_going(driver))
+    return true;
+  keep_witness(&answer->witness, &stage->objective, &answer->solution, driver->found.depth);
+  *rough = driver->found.violators > 0;
+  return !*rough || driver_grow(driver, rough, driver->found.violators);
+}
+
+// Terms that crawl along a continuum of minima are too few to fit the state, so more of those minima join them.
+static int newcomers(const Driver *driver, bool crawling) {
+  const Findings *found = &driver->found;
+  return !driver->options->refine ? 0 : crawling && found->continuum ? found->minima.count : found->violators;
 }
 
 static bool is_deep(const Driver *driver, const Stage *stage) {
@@ -81,34 +78,52 @@ static bool end_rounds(Driver *driver, const Stage *stage, bool stuck) {
   return true;
 }
 
-bool run_rounds(Driver *driver, const Stage *stage) {
+// How the rounds have gone so far.
+typedef struct {
+  DescentGoal descent;
+  double lowest;
+  int count, idle; // the rounds, and the last of them that gained nothing
+  bool ended;
+} Rounds;
+
+// Scans after a descent, and adds terms or ends the rounds.
+static bool scan_fully(Driver *driver, const Stage *stage, Rounds *rounds, bool settled) {
   Answer *answer = driver->answer;
-  const Objective *objective = &stage->objective;
-  double lowest = INFINITY;
-  answer->stop = STOP_NONE;
-  if (driver->options->refine && objective->rank >= ROUGH_RANK && !run_rough_rounds(driver, stage))
+  const double least_gain =
+      fmax(LEAST_GAIN * stage->scan.threshold, settled ? 0 : LEAST_CRAWL * driver->options->tolerance);
+  const int idle = rounds->idle = answer->solution.value < rounds->lowest - least_gain ? 0 : rounds->idle + 1;
+  ScanGoal goal = stage->scan;
+  goal.effort *= !settled && idle < 2 ? EFFORT_BEFORE_SETTLING : rounds->count && !idle ? EFFORT_AFTER_A_GAIN : 1;
+  rounds->lowest = fmin(rounds->lowest, answer->solution.value);
+  if (!driver_scan(driver, &stage->objective, goal))
     return false;
-  for (int round = 0, idle = 0; round < MOST_ROUNDS; round++) {
-    bool settled, grown = false;
-    if (!driver_descend(driver, &settled, objective, stage->descent))
+  if (!driver_going(driver))
+    return true;
+  keep_witness(&answer->witness, &stage->objective, &answer->solution, driver->found.depth);
+  const bool stuck = idle >= (is_deep(driver, stage) ? 3 : 2);
+  const int count = stuck ? 0 : newcomers(driver, !settled && !idle);
+  bool grown = false;
+  if (count && !driver_grow(driver, &grown, count))
+    return false;
+  rounds->ended = stuck || (settled && !grown);
+  return !rounds->ended || end_rounds(driver, stage, stuck);
+}
+
+bool run_rounds(Driver *driver, const Stage *stage) {
+  Rounds rounds = {stage->descent, .lowest = INFINITY};
+  bool *rough = &rounds.descent.rough, settled;
+  *rough = driver->options->refine && stage->objective.rank >= ROUGH_RANK;
+  driver->answer->stop = STOP_NONE;
+  for (; rounds.count < MOST_ROUNDS; rounds.count++) {
+    if (!driver_descend(driver, &settled, &stage->objective, rounds.descent))
       return false;
-    if (!driver_going(driver))
+    *rough &= !settled;
+    if (driver_going(driver) &&
+        !(*rough ? scan_roughly(driver, stage, rough) : scan_fully(driver, stage, &rounds, settled)))
+      return false;
+    if (rounds.ended || !driver_going(driver))
       return true;
-    idle = answer->solution.value < lowest - LEAST_GAIN * stage->scan.threshold ? 0 : idle + 1;
-    lowest = fmin(lowest, answer->solution.value);
-    ScanGoal goal = stage->scan;
-    goal.effort *= round && !idle ? EFFORT_AFTER_A_GAIN : 1;
-    if (!driver_scan(driver, objective, goal))
-      return false;
-    if (!driver_going(driver))
-      return true;
-    keep_witness(&answer->witness, objective, &answer->solution, driver->found.depth);
-    const bool stuck = idle >= (is_deep(driver, stage) ? 3 : 2);
-    if (!stuck && driver->options->refine && driver->found.violators && !driver_grow(driver, &grown))
-      return false;
-    if (stuck || (settled && !grown))
-      return end_rounds(driver, stage, stuck);
   }
-  answer->stop = STOP_ITERATIONS;
+  driver->answer->stop = STOP_ITERATIONS;
   return true;
 }

@@ -32,8 +32,8 @@ bool driver_note(Driver *driver, const Objective *objective);
 // One descent, or one scan that begins at the minima of the last.
 bool driver_descend(Driver *driver, bool *settled, const Objective *objective, DescentGoal goal);
 bool driver_scan(Driver *driver, const Objective *objective, ScanGoal goal);
-// Makes terms of the last scan's violators. `grown` tells whether there was room for any.
-bool driver_grow(Driver *driver, bool *grown);
+// Makes terms of the last scan's lowest minima. `grown` tells whether there was room for any.
+bool driver_grow(Driver *driver, bool *grown, int count);
 
 // Leaves the answer's witness, and its `stop`.
 bool run_rounds(Driver *driver, const Stage *stage);

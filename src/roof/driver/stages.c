@@ -39,10 +39,9 @@ static bool is_worth_polishing(const Driver *driver) {
 
 // The polished terms are the ones to return, although their value is no better than rounding can show.
 bool search_smooth(Driver *driver) {
-  const Spectrum *state = &driver->exact->roof->state;
   const double tolerance = driver->options->tolerance;
   const Stage stage = stage_of(driver, 0, (DescentGoal){tolerance, SMOOTH_ITERATIONS}, least_dip(tolerance),
-                               state->values[state->count - 1] < NEARLY_SINGULAR ? NEARLY_SINGULAR_EFFORT : 1);
+                               objective_is_nearly_singular(driver->exact) ? NEARLY_SINGULAR_EFFORT : 1);
   if (!run_rounds(driver, &stage))
     return false;
   if (!is_worth_polishing(driver))
@@ -60,7 +59,10 @@ static bool choose_kink_unit(Objective *objective, double *size, Driver *driver)
     return false;
   const double exact = sample.value;
   double wider_bias = 0;
-  for (int decade = FIRST_DECADE; decade < LAST_DECADE; decade++) {
+  for (int decade = FIRST_DECADE;
+       decade < LAST_DECADE &&
+       budget_affords(driver->run->budget, EVALUATIONS_TO_FINISH * driver->run->evaluation_seconds);
+       decade++) {
     const Objective smoothed = objective_smoothed(objective, pow(0.1, decade));
     if (!solution_evaluate(&sample, &smoothed, driver->run))
       return false;
@@ -79,19 +81,20 @@ static Stage smoothed_stage(const Driver *driver, int decade, double size) {
   const double width = pow(0.1, decade), tolerance = driver->options->tolerance;
   const DescentGoal descent = {fmax(tolerance, TOLERANCE_PER_WIDTH * width * size), SMOOTHED_ITERATIONS(decade)};
   return stage_of(driver, width, descent,
-                  fmax(DIP_PER_WIDTH * width * size, LEAST_SMOOTHED_DIPS * least_dip(tolerance)),
+                  fmax(DIP_PER_WIDTH(decade) * width * size, LEAST_SMOOTHED_DIPS * least_dip(tolerance)),
                   SMOOTHED_EFFORT(decade));
 }
 
 // Follows the minimum to a smaller width. If the rounds left no dip, the gap shrinks with the bias.
 static bool sharpen(Driver *driver, const Stage *stage, bool judging) {
   const Answer *answer = driver->answer;
-  bool settled;
-  if (!driver_descend(driver, &settled, &stage->objective, stage->descent))
-    return false;
-  const bool worthwhile = judging && driver_going(driver) &&
-                          witness_gap(&answer->witness, answer->solution.value) > stage->scan.threshold / 2 &&
-                          isfinite(newton_cost(&stage->objective, answer->solution.ensemble.count));
+  const bool has_newton = isfinite(newton_cost(&stage->objective, answer->solution.ensemble.count));
+  bool settled = false;
+  for (int round = 0; !settled && round < (has_newton ? MOST_SHARPENING_ROUNDS : 1) && driver_going(driver); round++)
+    if (!driver_descend(driver, &settled, &stage->objective, stage->descent))
+      return false;
+  const bool worthwhile = judging && has_newton && driver_going(driver) &&
+                          witness_gap(&answer->witness, answer->solution.value) > stage->scan.threshold / 2;
   return !worthwhile || polish_witness(driver, &stage->objective, stage->scan.threshold);
 }
 
@@ -107,7 +110,7 @@ bool search_kinked(Driver *driver, Objective *objective) {
     const bool refining = decade <= LAST_REFINING_DECADE;
     if (!(refining ? run_rounds(driver, &stage) : sharpen(driver, &stage, clean)))
       return false;
-    clean = refining ? answer->witness.depth < 2 * stage.scan.threshold : clean;
+    clean = refining ? answer->witness.depth < stage.objective.width * size : clean;
     const bool landed = decade >= LAST_DECADE && fabs(answer->solution.value - driver->best_value) < NEGLIGIBLE_BIAS;
     if (landed || !driver_going(driver))
       break;

@@ -32,18 +32,30 @@ static void choose_unit(Objective *objective, double size) {
     objective->unit = copysign(ldexp(1, ilogb(size)), objective->unit);
 }
 
+bool spectral_ensemble(Ensemble *ensemble, double *value, const Objective *objective, Random *random) {
+  Survey survey = {0};
+  if (!add_random_rows(ensemble, objective, objective->rank, random))
+    return false;
+  for (int i = 0; i < objective->rank; i++)
+    for (int j = 0; j < objective->rank; j++)
+      ensemble_row(ensemble, i)[j] = i == j ? sqrt(objective->metric[j]) : 0;
+  const bool allocated = ensemble_choose_constants(ensemble, &survey, objective);
+  *value = survey.value;
+  return allocated;
+}
+
 // Where there are terms enough, every constant starts with its own.
 bool start_ensemble(Ensemble *ensemble, Objective *objective, const RoofOptions *options, Random *random) {
   const int terms = starting_terms(objective->roof, options), constants = objective->formula->constant_count;
-  double size;
-  if (!add_random_rows(ensemble, objective, terms, random) || !ensemble_choose_constants(ensemble, &size, objective))
+  Survey survey = {0};
+  if (!add_random_rows(ensemble, objective, terms, random) || !ensemble_choose_constants(ensemble, &survey, objective))
     return false;
-  choose_unit(objective, size);
+  choose_unit(objective, survey.largest);
   for (int i = 0; constants && constants <= terms && i < terms; i++)
     ensemble->constants[i] = i % constants;
   if (!options->start)
     return true;
   ensemble->count = 0;
   return ensemble_import(ensemble, options->start, objective, random) &&
-         ensemble_choose_constants(ensemble, NULL, objective);
+         ensemble_choose_constants(ensemble, &survey, objective);
 }

@@ -2,10 +2,9 @@
 
 #include "optimize/panel.h"
 
-// Tries every constant on one block of terms, and returns the largest size of the formula among them.
-static double choose_in_block(int *chosen, int present, const double *block, const Objective *objective) {
-  _Alignas(64) double values[MOST_LANES], weights[MOST_LANES], best[MOST_LANES] = {0};
-  double largest = 0;
+// Tries every constant on one block of terms.
+static void choose_in_block(int *chosen, Survey *survey, int present, const double *block, const Objective *objective) {
+  _Alignas(64) double values[MOST_LANES], weights[MOST_LANES] = {0}, best[MOST_LANES] = {0};
   for (int constant = 0; constant < larger(1, objective->formula->constant_count); constant++) {
     int constants[MOST_LANES];
     for (int lane = 0; lane < MOST_LANES; lane++)
@@ -19,28 +18,27 @@ static double choose_in_block(int *chosen, int present, const double *block, con
       replay_forward(evaluator->replay);
     for (int lane = 0; lane < present; lane++) {
       const double value = evaluator->replay->output.value[lane] / objective->unit;
-      largest = fmax(largest, weights[lane] > 0 ? fabs(value) : 0);
+      survey->largest = fmax(survey->largest, weights[lane] > 0 ? fabs(value) : 0);
       if (constant == 0 || value < best[lane]) {
         best[lane] = value;
         chosen[lane] = constant;
       }
     }
   }
-  return largest;
+  for (int lane = 0; lane < present; lane++)
+    survey->value += weights[lane] > 0 ? weights[lane] * best[lane] : 0;
 }
 
-bool ensemble_choose_constants(Ensemble *ensemble, double *largest, const Objective *objective) {
+bool ensemble_choose_constants(Ensemble *ensemble, Survey *survey, const Objective *objective) {
   Arena arena = {0};
   const int lanes = objective->lanes;
-  double *block = ARENA_ARRAY(&arena, double, (size_t)2 * lanes * objective->columns), size = 0;
+  double *block = ARENA_ARRAY(&arena, double, (size_t)2 * lanes * objective->columns);
   for (int first = 0; block && first < ensemble->count; first += lanes) {
     const int present = smaller(lanes, ensemble->count - first);
     for (int lane = 0; lane < present; lane++)
       panel_set_row(block, lanes, objective->columns, lane, ensemble_row(ensemble, first + lane));
-    size = fmax(size, choose_in_block(ensemble->constants + first, present, block, objective));
+    choose_in_block(ensemble->constants + first, survey, present, block, objective);
   }
-  if (largest)
-    *largest = size;
   arena_clear(&arena);
   return block && objective_allocated(objective);
 }

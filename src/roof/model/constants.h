@@ -4,8 +4,13 @@
 
 #include "roof/model/ensemble.h"
 
-// Gives each term the constant that serves it best. `largest`, which may be NULL, is the largest size of the formula on
-// any term. False if memory is short.
-bool ensemble_choose_constants(Ensemble *ensemble, double *largest, const Objective *objective);
+// Starts as {0}.
+typedef struct {
+  double value;   // of all the terms
+  double largest; // size of the formula on any
+} Survey;
+
+// Gives each term the constant that serves it best, and surveys the formula on the way. False if memory is short.
+bool ensemble_choose_constants(Ensemble *ensemble, Survey *survey, const Objective *objective);
 
 #endif

@@ -56,6 +56,10 @@ void objective_clear(Objective *objective) {
   objective->threads = 0;
 }
 
+bool objective_is_nearly_singular(const Objective *objective) {
+  return objective->roof->state.values[objective->rank - 1] < NEARLY_SINGULAR;
+}
+
 bool objective_allocated(const Objective *objective) {
   for (int thread = 0; thread < objective->threads; thread++)
     if (objective->evaluators[thread].arena.failed)

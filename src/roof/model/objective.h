@@ -54,6 +54,7 @@ struct Objective {
 
 bool objective_init(Objective *objective, Arena *arena, const Roof *roof, const Formula *formula, int threads);
 void objective_clear(Objective *objective);
+bool objective_is_nearly_singular(const Objective *objective);
 // Whether every evaluator that was asked for could be made.
 bool objective_allocated(const Objective *objective);
 

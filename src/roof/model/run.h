@@ -14,7 +14,8 @@ typedef struct {
   Budget *budget;
   Pool *pool;
   Random random;
-  double evaluations; // of all the terms, or as much work
+  double evaluations;        // of all the terms, or as much work
+  double evaluation_seconds; // of the last that was timed
   Failure failure;
 } Run;
 

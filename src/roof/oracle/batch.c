@@ -127,22 +127,24 @@ static bool follow_rows(Batch *batch, const Complex *multiplier, int most_steps,
   return batch->finished == batch->size;
 }
 
-static void follow(Batch *batch, bool by_way_of_kinks, int thread, void *workspace) {
+static void follow(Batch *batch, bool by_way_of_formula, int thread, void *workspace) {
   batch->thread = thread;
   batch->steps = 0;
-  batch->complete = (!by_way_of_kinks || follow_rows(batch, NULL, MOST_SCAN_STEPS / 4, workspace)) &&
+  batch->complete = (!by_way_of_formula || follow_rows(batch, NULL, MOST_SCAN_STEPS / 4, workspace)) &&
                     follow_rows(batch, batch->landscape->solution->multiplier, MOST_SCAN_STEPS, workspace);
 }
 
 // A kink can be a well too narrow for a random start to fall into, such as a product state is for the concurrence. But
-// it is a wide minimum of the formula alone, so with kinks every other batch goes there first.
+// it is a wide minimum of the formula alone, so with kinks every other batch goes there first. So it does for a nearly
+// singular state, whose witness is so steep that it sweeps starts past the wells of its light terms.
 void batch_run_random(Batch *batch, uint64_t seed, int number, int thread, void *workspace) {
   const Objective *objective = batch->landscape->objective;
   Random random = random_stream(seed, (uint64_t)number);
   batch->size = batch_size(objective);
   for (int index = 0; index < batch->size; index++)
     draw_start(batch, index, number * batch->size + index, &random);
-  follow(batch, objective->formula->tape->kinked && number % 2 == 1, thread, workspace);
+  follow(batch, (objective->formula->tape->kinked || objective_is_nearly_singular(objective)) && number % 2 == 1,
+         thread, workspace);
 }
 
 void batch_run_seeds(Batch *batch, const Ensemble *seeds, int number, int thread, void *workspace) {

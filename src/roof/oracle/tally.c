@@ -89,10 +89,12 @@ bool tally_take(Tally *tally, const Batch *batch, bool seeded) {
 
 // A state below the witness is a term that has not been found yet, and is about as hard to find as the others are. So
 // an empty-handed scan is believed once it has found every term again a few times. Where that does not come about, the
-// starts must outnumber the known minima many times over, unless they all end on a continuum level with the witness.
+// starts must outnumber the known minima many times over, unless they all end level with the witness: on a continuum,
+// or at terms where nothing else has hinted at local minima.
 static double starts_to_trust(const Tally *tally) {
   const int terms = tally->landscape->solution->ensemble.count;
-  if (tally->findings->continuum && !tally->height_count)
+  const bool plain = tally->level_elsewhere == 0 && tally->goal.effort <= 1;
+  if ((tally->findings->continuum || plain) && !tally->height_count)
     return smaller(STARTS_PER_TERM * terms, 2 * LEAST_STARTS + terms);
   if (tally->rare_terms == 0)
     return STARTS_PER_TERM * terms * fmin(1, EFFORT_AFTER_A_GAIN / tally->goal.effort);
