@@ -1,0 +1,87 @@
+-- Where first-order steps are not enough: cusps, geometric spectra, and the last digits of the witness.
+local support = require "tests.support"
+
+local near = support.near
+
+--- Local maps of determinant 1 hide a state's symmetry, and divide an SL-invariant roof by the new trace.
+local function filtered(rho, strength)
+  local factors = {}
+  for site in ipairs(rho.dims) do
+    factors[site] = q.diag { strength ^ 0.5, strength ^ -0.5 } * support.unitary(2, site)
+  end
+  local filter = q.kron(table.unpack(factors))
+  local image = filter * rho * filter:dagger()
+  local trace = q.real(image:trace())
+  return (image / trace):with_dims(rho.dims), trace
+end
+
+describe("a cusp", function()
+  it("gives Siewert and Eltschka's root tangle of a filtered GHZ-Werner state, with a small gap", function()
+    local border, flip = 0.6955427036054, q.pauli_string "YY"
+    local rho, trace = filtered(q.states.with_white_noise(q.states.ghz(3), 0.2), 2)
+    local result = q.roof(function(psi)
+      local halves = psi:reshape(2, 4)
+      return 2 * q.sqrt(q.abs((halves * flip * halves:transpose()):det()))
+    end, rho, { minimum = 0 })
+    near((0.8 - border) / (1 - border) / trace, result.value, 1e-6)
+    assert.is_true(result.gap < 1e-4)
+  end)
+
+  it("gives the G-concurrence of an isotropic state", function()
+    local result = q.roof(function(psi)
+      return 4 * q.abs(psi:reshape(4, 4):det()) ^ 0.5
+    end, q.states.isotropic(4, { fidelity = 0.9 }), { minimum = 0 })
+    near(0.6, result.value, 1e-7)
+    assert.is_true(result.gap < 1e-4)
+  end)
+
+  it("has a small gap where a Renyi entropy of low order is right, and a large one where it is wrong", function()
+    local rho = q.states.isotropic(2, { fidelity = 0.9 })
+    local right = q.measures.renyi_entanglement(rho, { alpha = 0.1 })
+    near(0.8 * math.log(2), right.value, 1e-7)
+    assert.is_true(right.gap < 1e-4)
+    local starved = q.measures.renyi_entanglement(rho, { alpha = 0.1, terms = 4, refine = false })
+    assert.is_true(starved.gap >= starved.value - right.value - 1e-7)
+  end)
+end)
+
+describe("a smooth measure with isolated minima", function()
+  it("has a gap below 1e-10", function()
+    for seed = 1, 5 do
+      local rho = q.states.random({ 3, 3 }, { rank = 2 + seed % 3, seed = seed })
+      assert.is_true(q.measures.entanglement_of_formation(rho).gap < 1e-10, "seed " .. seed)
+    end
+  end)
+end)
+
+describe("a thermal state", function()
+  local LEVELS, TRANSMISSION = 8, 0.8
+
+  local function loss()
+    local kraus = {}
+    for lost = 0, LEVELS - 1 do
+      local operator, ways = q.zeros(LEVELS, LEVELS), 1
+      for photons = lost, LEVELS - 1 do
+        local amplitude = math.sqrt(ways * TRANSMISSION ^ (photons - lost) * (1 - TRANSMISSION) ^ lost)
+        local from, to = q.states.basis(LEVELS, photons + 1), q.states.basis(LEVELS, photons - lost + 1)
+        operator = operator + amplitude * to * from:dagger()
+        ways = ways * (photons + 1) / (photons + 1 - lost)
+      end
+      kraus[lost + 1] = operator
+    end
+    return kraus
+  end
+
+  it("converges through a loss channel, although its eigenvalues fall geometrically", function()
+    local weights = {}
+    for level = 1, LEVELS do
+      weights[level] = 0.25 ^ level
+    end
+    local rho = q.diag(weights) / q.diag(weights):trace()
+    local first = q.measures.holevo_information(rho, { channel = loss(), seed = 1 })
+    local second = q.measures.holevo_information(rho, { channel = loss(), seed = 2 })
+    assert.is_true(first.converged and second.converged)
+    near(first.value, second.value, 1e-8)
+    assert.is_true(first.evaluations < 1e5)
+  end)
+end)
