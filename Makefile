@@ -82,6 +82,8 @@ $(BUILD)/tests/%: $(BUILD)/objects/tests/c/%.o $(BUILD)/objects/library.a
 	@$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LUA_LIBS) $(NUMERIC_LIBS) $(TEST_LIBS)
 
 $(BUILD)/tests/enclosure_test: TEST_LIBS = $(ARB_LIBS)
+ALLOCATORS = $(if $(findstring -apple-,$(TARGET)),,malloc calloc realloc aligned_alloc arena_take solver_step)
+$(BUILD)/tests/allocation_test: TEST_LIBS = $(ALLOCATORS:%=-Wl,--wrap=%)
 
 demo:
 	@scripts/setup.sh build
