@@ -84,6 +84,7 @@ describe("a result fails if it has another", function()
     coherence = M.geometric_coherence(state, { lower_bound = true }),
     fisher = M.fisher_information(state, { lower_bound = true, hamiltonian = support.hermitian(12, 1) }),
     inner = M.geometric_entanglement(state),
+    starved = M.entanglement_of_formation(state, { time_limit = 0, base = 2 }),
   }
   local function changed(title, kind, subject, change)
     it(title, function()
@@ -96,6 +97,11 @@ describe("a result fails if it has another", function()
   end
   changed("value", "criteria", "value", function(r) r.value = r.value - 1e-10 end)
   changed("value, which is NaN", "criteria", "value", function(r) r.value = 0 / 0 end)
+  changed("gap, which is negative", "criteria", "witness", function(r) r.gap = -1e-9 end)
+  changed("witness, too high", "criteria", "witness", function(r) r.witness = r.witness + 1e-8 * q.eye(12) end)
+  changed("witness, too low", "criteria", "witness", function(r) r.witness = r.witness - 1e-4 * q.eye(12) end)
+  changed("witness, of the same mean", "criteria", "witness", function(r) r.witness = r.value * q.eye(12) end)
+  changed("gap, after a starved search", "starved", "witness", function(r) r.gap = 1e-9 end)
   changed("unit", "criteria", "value", function(r) r.unit = "bits" end)
   changed("side", "criteria", "value", function(r) r.bound = "lower" end)
   changed("measure", "inner", "value", function(r) r.measure, r.inner = "concurrence", nil end)
@@ -183,6 +189,7 @@ describe("qroof verify", function()
 
   it("passes a true result, and says what it leaves out", function()
     expect("true.json rho.npy", 0, "ok          terms", "ok          value", "ok          lower bound", "its gap")
+    expect("true.json rho.npy", 0, "ok          witness")
     expect("true.json - <rho.npy", 0)
   end)
 
@@ -239,6 +246,8 @@ describe("qroof verify", function()
   it("refuses a wrong call", function()
     expect("true.json", 2, "missing argument 'state'")
     expect("rho.npy true.json", 2, "the order is")
+    cli.output(space, "eval concurrence rho.npy --json >summary.json")
+    expect("summary.json rho.npy", 2, "--save")
     expect("true.json rho.npy --option cut=2", 2, "holds its option cut")
     expect("true.json rho.npy --option cat=2", 2, "did you mean 'cut'")
     expect("absent.json rho.npy", 1, "absent.json")

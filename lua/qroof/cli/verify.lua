@@ -12,7 +12,7 @@ local verify = require "qroof.verify"
 
 local MARKS = { passed = "ok", failed = "FAILED", unchecked = "NOT CHECKED" }
 local VERDICTS = {
-  passed = { 0, "verified, but for the search's estimates: its gap, witness and convergence" },
+  passed = { 0, "verified, though its gap and convergence remain the search's estimates" },
   failed = { 1, "the result does not hold" },
   unchecked = { 3, "nothing failed, but not everything could be checked" },
 }
@@ -58,7 +58,8 @@ return function(arguments)
   local parsed = usage.parse(parser(), arguments)
   local result = files.load(parsed.result)
   if not results.is_result(result) then
-    usage.refuse("%s is not a saved result; the order is: qroof verify RESULT.json STATE_FILE", parsed.result)
+    usage.refuse("%s is not a result from --save or q.save (--json prints no terms); the order is: qroof verify "
+      .. "RESULT.json STATE_FILE", parsed.result)
   end
   local state = inputs.state(parsed.state, inputs.options(function(key) return parsed[key] end))
   -- A capacity is the Holevo information of its own ensemble.

@@ -20,6 +20,7 @@ local claims = {}
 ---@field given table
 ---@field call Call?
 ---@field formula Formula?
+---@field scores Scores? once the value has passed
 
 ---@param result Result
 ---@param state any

@@ -4,6 +4,7 @@ local claims = require "qroof.verify.claim"
 local decomposition = require "qroof.verify.decomposition"
 local interval = require "qroof.verify.interval"
 local mean = require "qroof.verify.mean"
+local witness = require "qroof.verify.witness"
 
 ---@alias Status "passed"|"failed"|"unchecked"
 --- Returns nothing if the result makes no such claim. An error that it raises is a failure.
@@ -14,6 +15,7 @@ local CHECKS = {
   { subject = "state", run = decomposition.check_state },
   { subject = "terms", run = decomposition.check_terms },
   { subject = "value", run = mean.check },
+  { subject = "witness", run = witness.check },
   { subject = "lower bound", run = certificate.check },
   { subject = "interval", run = interval.check },
 }

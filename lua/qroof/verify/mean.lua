@@ -14,6 +14,11 @@ local ROUNDING = 1e-12
 -- A saved ket differs by rounding from the one that the search scored, and a root magnifies that.
 local SHAKES = { 3e-16, 3e-16, 3e-16, 3e-16, 1e-15, 1e-15, 1e-15, 1e-15, 4e-15, 4e-15, 4e-15, 4e-15 }
 
+---@class Scores
+---@field values number[] of the formula, on each term
+---@field mean number
+---@field allowance number for rounding
+
 --- The result's terms, with their kets in the formula's dims.
 ---@param result Result
 ---@param formula Formula
@@ -34,28 +39,27 @@ function mean.checked_terms(result, formula)
 end
 
 ---@param claim Claim
----@return number mean
----@return number allowance for rounding
-local function mean_of(claim)
+---@return Scores
+local function scores_of(claim)
   local formula, weights = claim.formula, claim.result.weights
   local terms = mean.checked_terms(claim.result, formula)
   local trace <close> = recording.new(formula)
-  local sum, allowance = 0, 0
+  local values, sum, allowance = {}, 0, 0
   for index, weight in ipairs(weights) do
     local inputs = formulas.term(formula, terms, index)
     local value = trace:evaluate { inputs }[1]
     if value ~= value and not formula.assumes_nothing then
       recording.explain(formula, trace, { inputs })
-      return mean_of(claim)
+      return scores_of(claim)
     end
     local rounding = ROUNDING * math.max(formula.scale, math.abs(value))
-    sum = sum + weight * check.number(value, "the formula on term " .. index)
+    values[index], sum = value, sum + weight * check.number(value, "the formula on term " .. index)
     allowance = allowance + weight * (rounding + agreement.spread(formula, trace, inputs, value, SHAKES))
   end
   if not formula.built_in then
     agreement.check_terms(formula, trace, terms)
   end
-  return sum, allowance
+  return { values = values, mean = sum, allowance = allowance }
 end
 
 --- What may be wrong, other than the result, when its value is not the mean.
@@ -74,8 +78,8 @@ function mean.check(claim)
   if obstacle then
     return "unchecked", obstacle
   end
-  local found = {}
-  found.value, found.gap = mean_of(claim)
+  local scores = scores_of(claim)
+  local found = { value = scores.mean, gap = scores.allowance }
   claim.call.scale = claim.formula.scale
   outcome.convert(claim.call, found)
   local allowance = found.gap + ROUNDING * math.abs(found.value)
@@ -88,6 +92,7 @@ function mean.check(claim)
   elseif allowance == math.huge then
     return "unchecked", "the measure's finish has no value within rounding of the mean"
   end
+  claim.scores = scores
   return "passed", ("the terms give %s = %.12g, within %.1e"):format(claim.call.measure.name, found.value, allowance)
 end
 
