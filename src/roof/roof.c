@@ -15,6 +15,9 @@ static bool export_fault(RoofResult *result, Arena *arena, const Restart *restar
     if (evaluator->faulty && (result->faulty_ket = ARENA_ARRAY(arena, Complex, objective->levels)))
       memcpy(result->faulty_ket, evaluator->faulty_ket, (size_t)objective->levels * sizeof(Complex));
   }
+  const Ensemble *terms = &restart->answer.solution.ensemble;
+  if (restart->run.not_finite && terms->count && !ensemble_export(&result->decomposition, arena, terms, objective))
+    result->decomposition.count = 0;
   *failure = restart->run.failure;
   return false;
 }

@@ -8,7 +8,7 @@
 typedef struct {
   double value, gap;
   Stop stop;                   // the limit that ended the search, if one did
-  Decomposition decomposition; // heaviest first
+  Decomposition decomposition; // heaviest first; where the formula was not finite, the last terms
   Complex *witness;            // rank x rank, in the state's eigenbasis
   long evaluations;
   Complex *faulty_ket; // after a failure, a ket on which the formula is not finite, or NULL

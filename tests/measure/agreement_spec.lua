@@ -111,6 +111,13 @@ describe("a NaN that only some kets give names its line and its step:", function
     end)
   end
 
+  it("a slope, on terms that only the search reaches", function()
+    local pure = mine "local x = q.exp(3000 * (q.abs2(psi[2]) - 0.6))\nreturn 1 / (1 + x)"
+    for _, method in ipairs { "default", "paper" } do
+      fails(function() q.roof(pure, q.diag { 0.6, 0.4 }, { method = method }) end, "mine.lua:", "this step (", "slope")
+    end
+  end)
+
   it("in a helper, with one of the constants", function()
     local pure = mine "local function ratio(c)\nreturn 1 / q.abs2(psi[2] * c)\nend\nreturn ratio(term.constant)"
     local constants = { 1, 2 }

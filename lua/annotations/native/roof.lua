@@ -1,7 +1,7 @@
 ---@meta qroof.native.roof
 
 ---@class NativeRoof
----@field solve fun(request: table): table?, string?, Matrix?
+---@field solve fun(request: table): table?, string?, table?
 ---@field most_rank fun(levels: integer, fewest_terms: any): integer
 ---@field most_terms integer
 ---@field most_restarts integer

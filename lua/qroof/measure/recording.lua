@@ -74,16 +74,19 @@ function recording.explain(formula, trace, points)
   formula.assumes_nothing = true
 end
 
---- As `explain`, for the ket at which a search ended.
+--- As `explain`, for the ket at which a search found no value, or else the terms at which it found no slope.
 ---@param formula Formula
 ---@param trace Trace
----@param ket Matrix
-function recording.explain_fault(formula, trace, ket)
-  local points = {}
+---@param last { faulty: Matrix?, states: Matrix[] }
+function recording.explain_fault(formula, trace, last)
+  local points, ket = {}, last.faulty
   local count = math.max(1, #formula.extras, formula.inner[1] and INNER_GUESSES or 0)
-  for number = 1, native.is_finite(ket) and count or 0 do
+  for number = 1, ket and native.is_finite(ket) and count or 0 do
     points[number] = formulas.sample(formula, number)
     points[number][1] = ket
+  end
+  for index, state in ipairs(last.states) do
+    points[#points + 1] = native.is_finite(state) and formulas.term(formula, last, index) or nil
   end
   recording.explain(formula, trace, points)
 end

@@ -97,9 +97,9 @@ local function search(call, formula, run)
   end)
   local request = request_for(call, formula, run)
   request.tape, request.surrogate, request.progress = tape, surrogate, reporter and reporter.report
-  local found, reason, ket = roofs.solve(request)
-  if ket or not found and reason:find "NaN" then
-    recording.explain_fault(formula, tape, ket or call.spectrum.eigenvectors:column(1))
+  local found, reason, last = roofs.solve(request)
+  if not found and (last.faulty or reason:find "NaN") then
+    recording.explain_fault(formula, tape, last)
     return search(call, formula, run)
   elseif not found then
     check.fail("%s: %s", measure.name, reason)

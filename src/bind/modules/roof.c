@@ -73,19 +73,23 @@ static void set_witness(lua_State *L, Arena *arena, const Complex *witness, cons
   lua_setfield(L, -2, "witness");
 }
 
-static void push_result(lua_State *L, Arena *arena, const RoofResult *result, const Request *request) {
+static void push_decomposition(lua_State *L, const Decomposition *terms, const Request *request) {
   const Formula *formula = &request->roof.formula;
   lua_createtable(L, 0, 16);
+  set_terms(L, terms, &request->ket_shape);
+  if (formula->inner_count)
+    set_inner(L, terms, formula);
+  if (formula->constant_count)
+    set_constants(L, terms);
+}
+
+static void push_result(lua_State *L, Arena *arena, const RoofResult *result, const Request *request) {
+  push_decomposition(L, &result->decomposition, request);
   set_number(L, "value", result->value);
   set_number(L, "gap", result->gap);
   set_integer(L, "evaluations", result->evaluations);
   lua_pushstring(L, stop_name(result->stop));
   lua_setfield(L, -2, "stopped_by");
-  set_terms(L, &result->decomposition, &request->ket_shape);
-  if (formula->inner_count)
-    set_inner(L, &result->decomposition, formula);
-  if (formula->constant_count)
-    set_constants(L, &result->decomposition);
   const Shape support = shape_of(request->roof.state.count, request->roof.state.count);
   push_elements(L, &support, result->witness);
   lua_setfield(L, -2, "support_witness");
@@ -93,7 +97,8 @@ static void push_result(lua_State *L, Arena *arena, const RoofResult *result, co
     set_witness(L, arena, result->witness, request);
 }
 
-// solve(request): the result's fields, or nil, a message and perhaps a ket on which the formula is not finite.
+// solve(request): the result's fields, or nil, a message and the last terms. Their field `faulty` may hold a ket on
+// which the formula is not finite.
 static int solve(lua_State *L) {
   Request request;
   RoofResult result;
@@ -113,9 +118,12 @@ static int solve(lua_State *L) {
   }
   lua_pushnil(L);
   lua_pushstring(L, failure.text);
-  if (result.faulty_ket)
+  push_decomposition(L, &result.decomposition, &request);
+  if (result.faulty_ket) {
     push_elements(L, &request.ket_shape, result.faulty_ket);
-  return result.faulty_ket ? 3 : 2;
+    lua_setfield(L, -2, "faulty");
+  }
+  return 3;
 }
 
 // most_rank(levels, fewest_terms)

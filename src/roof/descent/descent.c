@@ -62,8 +62,10 @@ static LbfgsEnd flatten(Manifold *manifold, double residual) {
   return outcome.end;
 }
 
+// Terms whose slope is not finite are stored too, so that the fault can be explained.
 static bool finish(Solution *solution, Manifold *manifold, LbfgsEnd end) {
-  const bool fine = descent_succeeded(manifold->run, manifold->objective, end) && manifold_store(solution, manifold);
+  const bool fine = (end == LBFGS_NO_MEMORY || manifold_store(solution, manifold)) &&
+                    descent_succeeded(manifold->run, manifold->objective, end);
   arena_clear(&manifold->arena);
   return fine;
 }

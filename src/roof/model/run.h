@@ -17,6 +17,7 @@ typedef struct {
   double evaluations;        // of all the terms, or as much work
   double evaluation_seconds; // of the last that was timed
   Failure failure;
+  bool not_finite; // whether that is the failure
 } Run;
 
 static inline bool run_is_stopped(const Run *run) {
@@ -28,6 +29,7 @@ static inline bool run_allocated(Run *run, bool allocated) {
 }
 
 static inline bool run_finite(Run *run, bool finite) {
+  run->not_finite = !finite;
   return finite ||
          FAIL(&run->failure, "the formula or its gradient is NaN or infinite on a state that the search reached");
 }
