@@ -29,7 +29,7 @@ local SYNTAX = {
   { "%f[%w_]return%s*%[", "a list is written in braces, as in {1, 2}" },
   { "%f[%w_]in%s*%[", "write 'for _, x in ipairs {1, 2} do ... end'" },
   { "[%w_)%]]%[[^%[%](){}]*,", ELEMENT },
-  { "[%w_)%]]%[[^%[%](){}]*:[%s%d,%]-]", "there are no slices; see m:column(j), m:transpose():column(i) and table.move" },
+  { "[%w_)%]]%[[^%[%](){}]*:[%s%d,%]-]", "there are no slices; see m:column(j), m:get(i, j) and table.move" },
   { "{%s*\"\"%s*:", "write a table as { base = 2 }" },
   { "=%s*%([^(){}]*,", "there are no tuples; a list is written in braces, as in {2, 3}" },
 }
