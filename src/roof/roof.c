@@ -16,8 +16,8 @@ static bool export_fault(RoofResult *result, Arena *arena, const Restart *restar
       memcpy(result->faulty_ket, evaluator->faulty_ket, (size_t)objective->levels * sizeof(Complex));
   }
   const Ensemble *terms = &restart->answer.solution.ensemble;
-  if (restart->run.not_finite && terms->count && !ensemble_export(&result->decomposition, arena, terms, objective))
-    result->decomposition.count = 0;
+  if (restart->run.not_finite && terms->count)
+    ensemble_export(&result->decomposition, arena, terms, objective);
   *failure = restart->run.failure;
   return false;
 }

@@ -209,7 +209,7 @@ bool ensemble_import_kets(Ensemble *ensemble, const Decomposition *kets, const O
 bool ensemble_export(Decomposition *decomposition, Arena *arena, const Ensemble *ensemble, const Objective *objective) {
   const size_t count = (size_t)ensemble->count, rank = (size_t)objective->rank, inner = objective->columns - rank;
   Complex *sorted = ARENA_ARRAY(arena, Complex, count * rank);
-  *decomposition = (Decomposition){ensemble->count, ARENA_ARRAY(arena, Complex, count * objective->levels),
+  *decomposition = (Decomposition){0, ARENA_ARRAY(arena, Complex, count * objective->levels),
                                    ARENA_ARRAY(arena, Complex, count * inner), ARENA_ARRAY(arena, int, count)};
   Ranked *ranked = arena->failed ? NULL : rank_rows(ensemble, objective->stretch, objective->rank);
   if (!ranked)
@@ -221,6 +221,7 @@ bool ensemble_export(Decomposition *decomposition, Arena *arena, const Ensemble 
     decomposition->constants[i] = ensemble->constants[ranked[i].index];
   }
   free(ranked);
+  decomposition->count = ensemble->count;
   multiply(decomposition->kets, sorted, AS_IS, objective->to_ket, TRANSPOSED, ensemble->count, objective->rank,
            objective->levels);
   return true;
