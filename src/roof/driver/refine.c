@@ -24,13 +24,6 @@ static bool take_start(Driver *driver) {
          driver_note(driver, driver->exact) && (!candidates || take_candidates(driver, candidates));
 }
 
-// At a rank of many hundreds a short time limit allows no descent at all. The eigenvectors are a decomposition too.
-static bool has_time_to_descend(const Objective *objective, const RoofOptions *options, Run *run) {
-  const double seconds = descent_work(objective->roof, starting_terms(objective->roof, options)) / WORK_PER_SECOND;
-  return options->start || seconds < LONG_EVALUATION_SECONDS ||
-         budget_affords(run->budget, EVALUATIONS_TO_FINISH * seconds);
-}
-
 // Tidying takes evaluations, which a search that has been stopped spares if they are long.
 static bool return_best(Driver *driver) {
   Solution *solution = &driver->answer->solution;
@@ -46,9 +39,6 @@ static bool search(Answer *answer, Objective *objective, const RoofOptions *opti
   Driver driver = {answer, objective, options, run, .best_value = INFINITY};
   Ensemble *ensemble = &answer->solution.ensemble;
   const bool kinked = objective->formula->tape->kinked && objective->columns > 1;
-  if (!has_time_to_descend(objective, options, run))
-    return run_allocated(run, spectral_ensemble(ensemble, &answer->solution.value, objective, &run->random)) &&
-           run_finite(run, isfinite(answer->solution.value));
   const bool fine = run_allocated(run, start_ensemble(ensemble, objective, options, &run->random)) &&
                     (!options->start || take_start(&driver)) &&
                     (kinked ? search_kinked(&driver, objective) : search_smooth(&driver)) && return_best(&driver);

@@ -1,6 +1,7 @@
 #include "roof/driver/restarts.h"
 
 #include "roof/descent/cost.h"
+#include "roof/driver/start.h"
 #include "roof/tuning.h"
 
 enum { MOST_AT_ONCE = 64 };
@@ -60,6 +61,19 @@ void restart_clear(Restart *restart) {
   arena_clear(&restart->arena);
 }
 
+// At a rank of many hundreds a short time limit allows no descent at all. The eigenvectors are a decomposition too.
+static bool search_in_time(Restart *restart, const Method *method, const RoofOptions *options) {
+  Objective *objective = &restart->objective;
+  Solution *solution = &restart->answer.solution;
+  Run *run = &restart->run;
+  const double seconds = descent_work(objective->roof, method->first_terms(objective->roof, options)) / WORK_PER_SECOND;
+  if (options->start || seconds < LONG_EVALUATION_SECONDS ||
+      budget_affords(run->budget, EVALUATIONS_TO_FINISH * seconds))
+    return method->search(&restart->answer, objective, options, run);
+  return run_allocated(run, spectral_ensemble(&solution->ensemble, &solution->value, objective, &run->random)) &&
+         run_finite(run, isfinite(solution->value));
+}
+
 // Only the first restart takes the caller's start.
 static void run_restart(void *context, int task, int thread) {
   const Schedule *schedule = context;
@@ -71,7 +85,7 @@ static void run_restart(void *context, int task, int thread) {
   *restart = (Restart){
       .run = {schedule->budget, alone ? NULL : schedule->pool, random_stream(options.seed, (uint64_t)number)}};
   restart->solved = run_allocated(&restart->run, allocate(restart, schedule->roof, alone ? 1 : schedule->threads)) &&
-                    schedule->method->search(&restart->answer, &restart->objective, &options, &restart->run);
+                    search_in_time(restart, schedule->method, &options);
 }
 
 static void keep_watch(void *context) {
