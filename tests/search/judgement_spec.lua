@@ -1,0 +1,58 @@
+-- Which restart a search returns, and whether its gap owns up to a miss.
+local support = require "tests.support"
+
+local M = q.measures
+
+--- Many wells of unlike depth, so that a descent with no scan ends in one by chance.
+local function rugged(psi)
+  local z, x = psi:expect(q.pauli.z), psi:expect(q.pauli.x)
+  return q.real(q.exp(9 * q.i * z) + q.exp(7 * q.i * x)) + 0.3 * z * x
+end
+
+describe("more restarts never lose, and gain among local minima:", function()
+  local rho = q.states.bloch(0.2, 0.1, -0.3)
+  for _, method in ipairs { "default", "paper" } do
+    for roof, sign in pairs { convex = 1, concave = -1 } do
+      it(method .. ", " .. roof, function()
+        local gains = 0
+        for seed = 1, 4 do
+          local options = { method = method, roof = roof, terms = 2, refine = false, seed = seed, restarts = 1 }
+          local before = q.roof(rugged, rho, options).value
+          for restarts = 2, 8 do
+            options.restarts = restarts
+            local value = q.roof(rugged, rho, options).value
+            assert.is_true(sign * value <= sign * before)
+            gains, before = gains + (sign * (before - value) > 1e-3 and 1 or 0), value
+          end
+        end
+        assert.is_true(gains > 0)
+      end)
+    end
+  end
+end)
+
+describe("a gap covers the miss", function()
+  it("of the paper's method in a local minimum, and is small in the global one", function()
+    local rho, misses = q.states.bloch(0.2, 0.1, -0.3), 0
+    local best = q.roof(rugged, rho)
+    for seed = 1, 6 do
+      local result = q.roof(rugged, rho, { method = "paper", terms = 2, restarts = 1, seed = seed })
+      assert.is_true(result.gap >= result.value - best.value)
+      misses = misses + (result.value > best.value + 1e-3 and 1 or 0)
+    end
+    assert.is_true(misses > 0)
+    assert.is_true(M.linear_entropy(support.two_qubits(2, 1), { method = "paper" }).gap < 1e-5)
+  end)
+
+  -- Rounding keeps the terms off so sharp a cusp, where the smoothed formula sees nothing left to gain.
+  it("that smoothing leaves on a cusp", function()
+    local result = q.roof(function(psi) return q.abs(psi[1] * psi[2]) ^ 0.05 end, q.diag { 0.65, 0.35 })
+    assert.is_true(result.gap >= result.value * (1 - 1e-9), "the roof is 0")
+  end)
+
+  it("of the paper's smooth stand-in for the geometric coherence", function()
+    local result = M.geometric_coherence(q.states.random(3), { method = "paper" })
+    local miss = result.value - M.geometric_coherence(q.states.random(3)).value
+    assert.is_true(miss > 1e-4 and result.gap >= miss)
+  end)
+end)
