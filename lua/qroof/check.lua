@@ -133,6 +133,25 @@ function check.options(given, known, owner)
   return given or {}
 end
 
+--- A copy of a table of options, each checked against the Lua types that it may have.
+---@param given table?
+---@param types table<string, string> such as "integer" or "string or boolean"
+---@param owner string
+---@return table
+function check.typed_options(given, types, owner)
+  local options = {}
+  for name, value in pairs(check.options(given, types, owner)) do
+    local what = ("%s: %s"):format(owner, name)
+    if types[name] == "integer" then
+      options[name] = check.integer(value, what)
+    else
+      local fits = types[name] == "any" or types[name]:find(type(value))
+      options[name] = check.that(fits, what, "a " .. types[name], value)
+    end
+  end
+  return options
+end
+
 ---@param kind string
 ---@param least number?
 ---@param most number?

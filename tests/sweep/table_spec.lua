@@ -1,7 +1,7 @@
 local Workspace = require "tests.workspace"
-local cells = require "qroof.sweep.cells"
+local cells_of = require "qroof.sweep.answer"
 local refused = require("tests.files.support").assert_refused
-local is_table = require("qroof.sweep.table").is_table
+local is_table = require("qroof.tabular.table").is_table
 
 local function formation(alpha)
   return q.measures.entanglement_of_formation(q.states.werner(2, alpha), { base = 2, seed = 5 })
@@ -26,7 +26,7 @@ describe("a sweep's details", function()
   it("include a proven interval, as columns", function()
     local result = formation(0.9)
     result.interval, result.proven = { 0.25, 0.75 }, false
-    local row = cells.from_answer({ value = result, e = result }, {})
+    local row = cells_of({ value = result, e = result }, {})
     assert.same({ 0.25, 0.75, false, 0.25, 0.75, false },
       { row.interval_low, row.interval_high, row.proven, row.e_interval_low, row.e_interval_high, row.e_proven })
   end)

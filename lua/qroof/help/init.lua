@@ -1,5 +1,5 @@
 -- help(x) and `qroof help NAME`: the reference and the manual at the prompt.
-local cells = require "qroof.sweep.cells"
+local cells = require "qroof.tabular.cells"
 local check = require "qroof.check"
 local matrix = require "qroof.native.matrix"
 local reference = require "qroof.help.reference"
@@ -13,7 +13,7 @@ local help = {}
 local RECEIVERS = {
   m = function(q) return q.eye(1) end,
   channel = function(q) return q.channels.dephasing(0) end,
-  t = function() return require("qroof.sweep.table").new({ names = {}, points = {} }, {}, 1) end,
+  t = function() return require("qroof.tabular.table").from_rows({}, { columns = {}, details = {} }) end,
 }
 
 local INTRODUCTION = [[

@@ -1,5 +1,5 @@
 -- The series that suit a sweep's table, when the user names none.
-local cells = require "qroof.sweep.cells"
+local cells = require "qroof.tabular.cells"
 local check = require "qroof.check"
 
 local MOST_CURVES_GUESSED = 8

@@ -2,14 +2,13 @@
 local atomic = require "qroof.files.atomic"
 local axes = require "qroof.plot.axes"
 local check = require "qroof.check"
-local csv = require "qroof.sweep.csv"
+local csv = require "qroof.tabular.csv"
 local legend = require "qroof.plot.legend"
 local process = require "qroof.native.process"
 local script = require "qroof.plot.script"
 local series = require "qroof.plot.series"
 local style = require "qroof.style"
-local tables = require "qroof.sweep.table"
-local typed_options = require "qroof.sweep.options"
+local tables = require "qroof.tabular.table"
 
 local OPTIONS = {
   file = "string", title = "string", log = "string", legend = "string or boolean", size = "table",
@@ -126,7 +125,7 @@ end
 ---@return nil
 local function plot(what, options)
   local figure = series.figure(what)
-  options = typed_options(options, OPTIONS, "q.plot")
+  options = check.typed_options(options, OPTIONS, "q.plot")
   if not options.file then
     series.name_each_curve(figure)
   end

@@ -1,6 +1,6 @@
 -- Writes the gnuplot script of a figure. The picture goes to standard output, so no file name ever enters a script.
 local heatmap = require "qroof.plot.heatmap"
-local numeral = require("qroof.sweep.cells").numeral
+local numeral = require("qroof.tabular.cells").numeral
 
 local script = {}
 

@@ -1,11 +1,10 @@
 -- Turns the series that a user describes into layers: plain numbers, each with a style, a colour and a label.
-local cells = require "qroof.sweep.cells"
+local cells = require "qroof.tabular.cells"
 local check = require "qroof.check"
 local guess = require "qroof.plot.guess"
 local matrix = require "qroof.native.matrix"
 local results = require "qroof.files.results"
-local tables = require "qroof.sweep.table"
-local typed_options = require "qroof.sweep.options"
+local tables = require "qroof.tabular.table"
 
 local series = {}
 
@@ -244,7 +243,7 @@ end
 ---@param variant integer?
 ---@return nil
 local function add_series(figure, description, place, variant)
-  local given = typed_options(description, FIELDS, "a series of q.plot")
+  local given = check.typed_options(description, FIELDS, "a series of q.plot")
   local kind = kind_of(given)
   local column = note_columns(figure, given, COORDINATES[kind])
   if tables.is_table(given.data) then

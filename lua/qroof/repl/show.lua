@@ -1,5 +1,5 @@
 -- How the REPL prints a value: by its own __tostring if it has one, and a plain table by its contents.
-local cells = require "qroof.sweep.cells"
+local cells = require "qroof.tabular.cells"
 local help = require "qroof.help"
 
 local WIDTH, DEEPEST, MOST_ITEMS = 100, 3, 60

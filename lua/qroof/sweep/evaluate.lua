@@ -1,5 +1,5 @@
 -- One point of a sweep, as a worker computes it.
-local cells = require "qroof.sweep.cells"
+local cells_of = require "qroof.sweep.answer"
 local defaults = require "qroof.defaults"
 local habits = require "qroof.habits"
 local inputs = require "qroof.sweep.inputs"
@@ -53,7 +53,7 @@ return function(sweep, index)
     argument = point.x
   end
   local succeeded, problem = pcall(function()
-    outcome.cells, outcome.details = cells.from_answer(sweep.compute(argument, seed), point)
+    outcome.cells, outcome.details = cells_of(sweep.compute(argument, seed), point)
   end)
   outcome.error, outcome.inputs = not succeeded and tostring(habits.explain(problem)) or nil, inputs.report()
   if next(outcome.details or {}) then

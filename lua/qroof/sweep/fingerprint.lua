@@ -1,7 +1,7 @@
 -- A digest of a value and of all that it reaches: a function's code, the variables and fields that it reads, and so on
 -- through other functions, tables and matrices. It is the same in every run of an unchanged script.
 local bytecode = require "qroof.sweep.bytecode"
-local cells = require "qroof.sweep.cells"
+local cells = require "qroof.tabular.cells"
 local habits = require "qroof.habits"
 local hash = require "qroof.sweep.hash"
 local matrix = require "qroof.native.matrix"

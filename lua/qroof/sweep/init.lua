@@ -9,10 +9,10 @@ local points = require "qroof.sweep.points"
 local process = require "qroof.native.process"
 local progress = require "qroof.sweep.progress"
 local resume = require "qroof.sweep.resume"
+local rows_of = require "qroof.sweep.rows"
 local spacing = require "qroof.sweep.spacing"
 local system = require "qroof.native.system"
-local tables = require "qroof.sweep.table"
-local typed_options = require "qroof.sweep.options"
+local tables = require "qroof.tabular.table"
 local warnings = require "qroof.warnings"
 local workers = require "qroof.sweep.workers"
 
@@ -106,7 +106,7 @@ end
 ---@param sweep Sweep
 ---@return SweepTable
 local function table_of(sweep)
-  local rows = tables.new(sweep.plan, sweep.records, sweep.share.index)
+  local rows = rows_of(sweep.plan, sweep.records, sweep.share.index)
   return sweep.options.details and tables.with_details(rows) or rows
 end
 
@@ -134,7 +134,7 @@ end
 ---@param share Share
 ---@return table
 local function read_options(given, share)
-  local options = typed_options(given, OPTIONS, "q.sweep")
+  local options = check.typed_options(given, OPTIONS, "q.sweep")
   defaults.seed_was_drawn = defaults.seed_was_drawn or not options.seed
   options.seed = options.seed or defaults.seed
   options.workers = options.workers or not inside_worker and share.workers or defaults.threads or system.processors()

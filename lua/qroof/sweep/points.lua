@@ -1,5 +1,5 @@
 -- The points of a sweep: what its parameters expand to, their seeds, and what tells points and grids apart.
-local cells = require "qroof.sweep.cells"
+local cells = require "qroof.tabular.cells"
 local check = require "qroof.check"
 local hash = require "qroof.sweep.hash"
 local matrix = require "qroof.native.matrix"

@@ -1,9 +1,9 @@
 -- Reads a sweep's CSV file back as its table.
-local cells = require "qroof.sweep.cells"
+local cells = require "qroof.tabular.cells"
 local check = require "qroof.check"
-local csv = require "qroof.sweep.csv"
+local csv = require "qroof.tabular.csv"
 local journals = require "qroof.sweep.journal"
-local tables = require "qroof.sweep.table"
+local tables = require "qroof.tabular.table"
 
 local reader = {}
 

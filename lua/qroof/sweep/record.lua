@@ -3,7 +3,7 @@
 -- Fields are separated by tabs: the point's number, the launch, the error, then the name and value of each cell, and a
 -- final full stop that a line torn by a kill lacks. The entries of the record's other maps have the map's name before
 -- their own. JSON would not do: it has no NaN or infinity.
-local cells = require "qroof.sweep.cells"
+local cells = require "qroof.tabular.cells"
 
 local record = {}
 

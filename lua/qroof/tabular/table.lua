@@ -1,8 +1,8 @@
 -- What a sweep returns: a list of rows that prints as a table and saves as CSV.
 local atomic = require "qroof.files.atomic"
-local cells = require "qroof.sweep.cells"
+local cells = require "qroof.tabular.cells"
 local check = require "qroof.check"
-local csv = require "qroof.sweep.csv"
+local csv = require "qroof.tabular.csv"
 
 local MOST_ROWS_PRINTED, ROWS_AT_EACH_END, WIDEST_CELL = 40, 10, 100
 
@@ -22,6 +22,7 @@ Table.__index = methods
 local tables = {}
 
 local NOT_COMPUTED = "not computed"
+tables.NOT_COMPUTED = NOT_COMPUTED
 
 ---@param value any
 ---@return boolean
@@ -66,59 +67,6 @@ function tables.versions(items)
   end
   versions = check.names(versions)
   return versions[1] and table.concat(versions, ", ")
-end
-
--- A name that any row uses for a parameter or a value is no detail's.
----@param rows table[]
----@param records table<integer, Record>
----@param taken table<string, true>
----@return string[] names
----@return string? version
-local function add_details(rows, records, taken)
-  local names, origins = {}, {}
-  for index, record in pairs(records) do
-    origins[index] = record.origin
-    for name, value in pairs(record.details or {}) do
-      if not taken[name] then
-        rows[index][name], names[name] = value, true
-      end
-    end
-  end
-  return check.names(names), tables.versions(origins)
-end
-
----@param plan Plan
----@param records table<integer, Record>
----@param share integer
----@return SweepTable
-function tables.new(plan, records, share)
-  local rows, values, any_error = {}, {}, false
-  for index, point in ipairs(plan.points) do
-    local record = records[index] or { error = NOT_COMPUTED }
-    local row = { error = record.error }
-    for name, value in pairs(record.cells or {}) do
-      row[name], values[name] = value, true
-    end
-    for name, value in pairs(point) do
-      row[name] = value
-    end
-    rows[index], any_error = row, any_error or record.error ~= nil
-  end
-  local columns = {}
-  for place, name in ipairs(plan.names) do
-    columns[place], values[name] = name, true
-  end
-  local details, version = add_details(rows, records, values)
-  for _, name in ipairs(plan.names) do
-    values[name] = nil
-  end
-  columns[#columns + 1], values.value = values.value and "value", nil
-  for _, name in ipairs(cells.sorted_keys(values)) do
-    columns[#columns + 1] = name
-  end
-  columns[#columns + 1] = any_error and "error" or nil
-  return tables.from_rows(rows,
-    { columns = columns, parameters = plan.names, details = details, version = version, share = share })
 end
 
 ---@param rows SweepTable

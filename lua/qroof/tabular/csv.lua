@@ -1,5 +1,5 @@
 -- Rows as comma-separated values.
-local cells = require "qroof.sweep.cells"
+local cells = require "qroof.tabular.cells"
 
 local csv = {}
 
