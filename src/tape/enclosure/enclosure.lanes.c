@@ -116,6 +116,7 @@ static void bound(CellBounds *result, const Enclosure *enclosure, double sign, d
     const Bounds second = run(pass, enclosure, sign);
     const Mask better = wanted & (second.least > bounds.least);
     bounds.shortfall = lane_select(better, second.shortfall, bounds.shortfall);
+    bounds.rounding = lane_select(better, second.rounding, bounds.rounding);
     bounds.least = lane_select(better, second.least, bounds.least);
   }
   memcpy(result->least, &bounds.least, sizeof(Lane));
