@@ -54,7 +54,8 @@ local function runs(values, direction, slack)
   return true
 end
 
---- Where the floor is infinite, or the last step has no value there, only the ceiling's end is kept.
+--- Where the floor is infinite, or the last step has no value there, only the ceiling's end is kept. With no ceiling
+--- there is nothing to sample.
 ---@param problem Problem
 ---@param floor number
 ---@param ceiling number
@@ -62,6 +63,9 @@ end
 ---@return number high
 ---@return string? obstacle
 local function through_finish(problem, floor, ceiling)
+  if ceiling == math.huge then
+    return -math.huge, math.huge
+  end
   local bounded = floor > -math.huge
   local values, slack = sampled(problem, bounded and floor or ceiling - problem.scale, ceiling)
   local falls, rises = runs(values, -1, slack), runs(values, 1, slack)
