@@ -69,10 +69,7 @@ end
 local TYPES = {
   ["qroof.result"] = function(fields) return setmetatable(fields, require("qroof.result").metatable) end,
   ["qroof.channel"] = function(fields) return q.channels.from_kraus(fields.kraus) end,
-  ["qroof.measure"] = function(fields)
-    fields.built_in = nil -- the host may have changed them, so they are now a user's declarations
-    return measures.measure(fields)
-  end,
+  ["qroof.measure"] = measures.measure,
 }
 
 --- A table that has been with the host. One of another type stays plain.

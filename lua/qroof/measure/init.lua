@@ -68,12 +68,24 @@ local function check_roof(measure)
   end
 end
 
+--- A copy of a built-in measure's fields may have been changed, so they become a user's declarations.
+---@param definition table
+---@return table
+local function as_declared(definition)
+  local fields = {}
+  for name, value in pairs(definition) do
+    fields[name] = value
+  end
+  fields.built_in = nil
+  return fields
+end
+
 ---@param definition table
 ---@return Measure
 local function define(definition)
   check.that(type(definition) == "table", "the argument of q.measure", "a table with name and pure", definition)
   local measure = { name = "measure", defaults = {}, required = {}, roof = "convex" }
-  for field, value in pairs(check.options(definition, FIELDS, "q.measure")) do
+  for field, value in pairs(check.options(as_declared(definition), FIELDS, "q.measure")) do
     measure[field] = check.that(FIELDS[field]:find(type(value)), "the field " .. field, "a " .. FIELDS[field], value)
   end
   check.that(measure.pure, "the field pure", "a function of a ket", nil)
