@@ -52,9 +52,15 @@ function Evidence:add_floor(floor)
   self:require_order()
 end
 
+--- A limit is declared for every ket, so one term beyond it refutes it, whatever the mean.
 ---@param found Result
 function Evidence:add_terms(found)
-  local ceiling, obstacle = terms.ceiling(self.problem, found)
+  local problem = self.problem
+  local ceiling, obstacle, lowest = terms.ceiling(problem, found)
+  if lowest and problem.limit and lowest < problem.sign * problem.limit - LIMIT_ROUNDING * problem.scale then
+    check.fail("%s is %.15g on one of its terms, beyond its %s of %.15g; correct or remove that field", problem.name,
+      problem.sign * lowest, problem.sign > 0 and "minimum" or "maximum", problem.limit)
+  end
   if ceiling < self.ceiling or not self.found then
     self.found, self.ceiling, self.obstacle = found, ceiling, obstacle
   end

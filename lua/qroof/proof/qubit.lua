@@ -16,7 +16,9 @@ local qubit = { name = "the qubit proof" }
 
 -- The amplitudes √((1 ± t) / 2) are computed to within this.
 local AMPLITUDE_ERROR = 2 ^ -52
-local TEST_KETS, TEST_SEED, TEST_TOLERANCE = 8, 0x7175626974, 1e-7
+local TEST_KETS, TEST_SEED = 8, 0x7175626974
+-- Relative to the formula's scale. The first is for the rounding of a sample's Bloch vector, beyond two enclosures.
+local SAMPLE_TOLERANCE, PEAK_TOLERANCE = 1e-12, 1e-7
 
 ---@class QubitForm
 ---@field arrange fun(kets: Matrix): Matrix reorders the rows of kets so that the qubit, or the channel's input, leads
@@ -101,19 +103,34 @@ local function refute(problem, format, ...)
   check.fail("%s is not what its field concave_in says: %s", problem.name, format:format(...))
 end
 
+--- The length of the qubit's Bloch vector, and how far a channel has moved the trace.
+---@param form QubitForm
+---@param ket Matrix
+---@return number length
+---@return number defect
+local function bloch_length(form, ket)
+  local image = form.isometry and form.isometry * ket or form.arrange(ket)
+  local weights = operations.squared_singular_values(image:reshape(2, #image // 2))
+  local larger, trace = operations.max(weights), operations.sum(weights)
+  return 2 * larger / trace - 1, math.abs(trace - 1)
+end
+
 --- Samples cannot prove a declaration, but they catch most that are wrong.
 ---@param problem Problem
 ---@param form QubitForm
 local function test_declaration(problem, form)
-  for stream = 1, TEST_KETS do
-    local ket = matrices.gaussian(axes.size(problem.dims), 1, TEST_SEED, stream)
-    ket = ket / ket:norm()
-    local image = form.isometry and form.isometry * ket or form.arrange(ket)
-    local purity = operations.norm_squared(operations.gram(image:reshape(2, #image // 2)))
-    local length = math.sqrt(math.min(math.max(2 * purity - 1, 0), 1))
-    local value, expected = problem.trace:evaluate { { ket } }[1], form.enclose { length }[1]
-    if math.abs(value - expected) > TEST_TOLERANCE * (problem.scale + math.abs(value)) then
-      refute(problem, "it is %.9g on a random ket, where the qubit's spectrum alone gives %.9g", value, expected)
+  local points, lengths, defects = {}, {}, {}
+  for index = 1, TEST_KETS do
+    local ket = matrices.gaussian(axes.size(problem.dims), 1, TEST_SEED, index)
+    points[index] = { ket / ket:norm() }
+    lengths[index], defects[index] = bloch_length(form, points[index][1])
+  end
+  local lows, highs = cells.enclose(problem.trace, points, {})
+  local least, most = form.enclose(lengths)
+  for index, low in ipairs(lows) do
+    local apart = math.max(low - most[index], least[index] - highs[index])
+    if apart > (SAMPLE_TOLERANCE + 2 * defects[index]) * (problem.scale + math.abs(low)) then
+      refute(problem, "it is %.12g on a random ket, where the qubit's spectrum alone gives %.12g", low, least[index])
     end
   end
 end
@@ -126,7 +143,7 @@ local function tabulate(problem, form, tolerance)
   local profile, dent = profiles.tabulate(form.enclose, tolerance, budgets.new(problem.budget:left() / 2))
   if dent then
     refute(problem, "it is not concave where the qubit's weights are %.6g and %.6g", (1 + dent) / 2, (1 - dent) / 2)
-  elseif profile and profile.values[2] > profile.values[1] + TEST_TOLERANCE * problem.scale then
+  elseif profile and profile.values[2] > profile.values[1] + PEAK_TOLERANCE * problem.scale then
     refute(problem, "it is not greatest where the qubit's weights are equal")
   end
   return profile

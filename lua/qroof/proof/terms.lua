@@ -10,6 +10,7 @@ local terms = {}
 ---@param found Result
 ---@return number ceiling
 ---@return string? reason why it is infinite
+---@return number? lowest at least sign · f on the lowest term
 function terms.ceiling(problem, found)
   local rows, points = {}, {}
   for index, ket in ipairs(found.states) do
@@ -24,16 +25,16 @@ function terms.ceiling(problem, found)
     points[index][1] = ket
   end
   local lows, highs = cells.enclose(problem.trace, points, { radius = radii, inner = problem.inner_count })
-  local sum, allowance = 0, 0
+  local sum, allowance, lowest = 0, 0, math.huge
   for index, weight in ipairs(weights) do
     local value = problem.sign > 0 and highs[index] or -lows[index]
     if not rounding.is_finite(value) then
       return math.huge, ("the formula cannot be enclosed within rounding of term %d"):format(index)
     end
-    sum = sum + weight * value
+    sum, lowest = sum + weight * value, math.min(lowest, value)
     allowance = allowance + (errors[index] + (#weights + 2) * rounding.epsilon * weight) * math.abs(value)
   end
-  return rounding.above(sum + allowance)
+  return rounding.above(sum + allowance), nil, lowest
 end
 
 return terms
