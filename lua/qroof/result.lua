@@ -37,6 +37,7 @@ local result = {}
 ---@field method string
 ---@field assumptions string[] what it takes on the word of a user's measure
 ---@field shortfall string? why the interval is wider than was asked
+---@field caveat string? if cleaning the state may have moved the roof by more than the interval's width
 ---@field stopped_by string?
 ---@field cells integer
 ---@field dropped number the weight that the rank cut removed
@@ -111,6 +112,7 @@ local function add_proof(lines, found)
   for _, assumption in ipairs(proof.assumptions) do
     lines[#lines + 1] = "it rests on the declaration that " .. assumption
   end
+  lines[#lines + 1] = proof.caveat and "it " .. tostring(proof.caveat)
 end
 
 ---@param found Result

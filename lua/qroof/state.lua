@@ -19,6 +19,7 @@ local EXTREME = 2.0 ^ 300
 ---@field eigenvalues number[] positive, largest first, with a sum of one
 ---@field eigenvectors Matrix as columns, with the state's dims on its rows
 ---@field dropped number the weight of the eigenvalues that were cut as rounding noise
+---@field moved number? how far that cut and the lack of negative ones move a matrix of trace one, in the Frobenius norm
 ---@field repaired number? how far `repair`, or cleaning with a warning, moved the state
 
 --- The density matrix of a spectrum.
@@ -122,6 +123,17 @@ local function scaled_spectrum(matrix, trace)
   return spectra.spectrum(scaled)
 end
 
+---@param values number[]
+---@param kept number[]
+---@return number
+local function distance(values, kept)
+  local squares = 0
+  for index, value in ipairs(values) do
+    squares = squares + (value - (kept[index] or 0)) ^ 2
+  end
+  return math.sqrt(squares)
+end
+
 ---@param matrix Matrix
 ---@param repair boolean?
 ---@return Spectrum
@@ -147,7 +159,8 @@ local function of_matrix(matrix, repair)
   if #kept < #values then
     vectors = native.operations.view(vectors, axes.of(vectors.row_dims, #values), axes.whole(#kept, 1))
   end
-  return { eigenvalues = kept, eigenvectors = vectors, dropped = dropped }, repair or flaws ~= nil
+  local spectrum = { eigenvalues = kept, eigenvectors = vectors, dropped = dropped, moved = distance(values, kept) }
+  return spectrum, repair or flaws ~= nil
 end
 
 ---@param value any

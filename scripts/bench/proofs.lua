@@ -42,6 +42,7 @@ local CASES = {
   { tsallis, { 3, 4 }, 3, 1e-6 },
   { linear_entropy, { 3, 3 }, 4, 1e-6 },
   { M.symmetrized_variance, { 5 }, 4, 1e-6 },
+  { M.stabilizer_entropy, { 2, 2 }, 4, 1e-6 },
   { M.entanglement_of_formation, { 8, 2 }, 6, 1e-6 },
   { M.entanglement_of_formation, { 2, 3 }, 6, 1e-6 },
   { M.entanglement_of_formation, { 2, 4 }, 8, 1e-6 },

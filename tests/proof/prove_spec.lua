@@ -115,6 +115,13 @@ describe("a proof holds the closed form", function()
     proves(result, truth, 1e-9, "branch and bound")
   end)
 
+  -- The better of ±Z gives |<Z>|, which is at most √(1 - <X>²).
+  it("of a concave roof with constants", function()
+    local function pure(psi, _, term) return q.real(psi:expect(term.constant)) end
+    local options = { prove = 1e-8, roof = "concave", constants = { q.pauli.z, -q.pauli.z } }
+    proves(q.roof(pure, q.matrix { { 0.6, 0.3 }, { 0.3, 0.4 } }, options), 0.8, 1e-8, "branch and bound")
+  end)
+
   it("of a pure state", function()
     local ket = support.ket({ 3, 4 }, 1)
     proves(M.renyi_entanglement(ket, { prove = 1e-11, alpha = 1 }), entropy(ket), 1e-11, "branch and bound")
@@ -199,6 +206,14 @@ describe("a proof stays true", function()
     assert.matches("not monotonic", result.proof.shortfall)
   end)
 
+  it("when a term has no enclosure, and the finish gives a number for anything", function()
+    local function pure(psi) return 1 + 1e-60 / (1e-60 + q.abs2(psi[2])) end
+    local clamped = q.measure { pure = pure, minimum = 0, finish = function(roof) return math.max(0, roof) end }
+    local result = quietly(clamped, q.ket { 1, 0 }, { prove = true })
+    assert.matches("cannot be enclosed", result.proof.shortfall)
+    assert.same({ -math.huge, math.huge }, result.interval)
+  end)
+
   it("when a user's lower bound is wrong", function()
     local measure = q.measure { pure = entropy, concave_in = { 1 }, lower_bound = function() return 5, "wishes" end }
     proves(measure(rho, { prove = 1e-4 }), truth, 1e-4, "the qubit proof")
@@ -219,6 +234,38 @@ describe("a proof", function()
     local rho = S.with_white_noise(random({ 2, 3 }, 2), 1e-9)
     local result = M.entanglement_of_formation(rho, { prove = 1e-5 })
     proves(result, M.entanglement_of_formation(random({ 2, 3 }, 2)).value, 1e-5, "the qubit proof", 1e-7)
+  end)
+
+  it("says when cleaning the state may have moved the roof by more than the width", function()
+    local function with_corner(corner, width)
+      local rho = q.matrix { { 0.5 - corner, 0, 0, 0 }, { 0, 0.25, 0.2, 0 }, { 0, 0.2, 0.25, 0 }, { 0, 0, 0, corner } }
+      return quietly(M.concurrence, rho, { prove = width })
+    end
+    for _, corner in ipairs { 9e-14, -1e-9 } do
+      local result, warnings = with_corner(corner, 1e-8)
+      holds(result, 0.4, 1e-9)
+      assert.matches("is for the cleaned state.*eigenvalues near zero were cut", warnings)
+      assert.matches(result.proof.caveat, tostring(result), 1, true)
+    end
+    local result, warnings = with_corner(1e-12, 1e-6)
+    assert.matches("its least eigenvalue is 1.0e%-12", result.proof.caveat)
+    assert.equal("", warnings)
+    for _, corner in ipairs { 0, 1e-2 } do
+      result, warnings = with_corner(corner, 1e-9)
+      holds(result, 0.4 - 2 * math.sqrt(corner * (0.5 - corner)))
+      assert.same({ "" }, { warnings, result.proof.caveat })
+    end
+  end)
+
+  it("does not take a steep function of a kink for rounding", function()
+    for seed = 1, 4 do
+      local form = support.gaussian(2, 2, seed)
+      local function pure(psi)
+        local modulus = q.abs(psi:transpose() * form * psi)
+        return q.abs2(psi[1]) ^ 3 - q.exp(-30 * modulus * modulus)
+      end
+      assert.is_true(q.roof(pure, S.maximally_mixed(2), { prove = 1e-5 }).proven)
+    end
   end)
 
   it("does not depend on the formula's scale", function()
@@ -245,6 +292,29 @@ describe("a proof", function()
     } do
       support.fails(function() q.roof(pure, rho, { prove = true, concave_in = { 1 } }) end, "concave_in", text)
     end
+  end)
+
+  it("refuses what is only slightly untrue of a formula", function()
+    local function tilted(psi) return entropy(psi) + 1e-9 * q.abs2(psi[2]) end
+    support.fails(function() q.roof(tilted, random({ 2, 3 }, 4), { prove = true, concave_in = { 1 } }) end,
+      "where the qubit's spectrum alone gives")
+    local function phased(psi) return q.abs2(psi[1]) + 1e-9 * q.real(psi[1] ^ 4) end
+    support.fails(function() q.roof(phased, q.diag { 0.7, 0.3 }, { prove = 1e-10 }) end, "global phase")
+  end)
+
+  it("refuses a limit that one term passes, though their mean does not", function()
+    support.fails(function()
+      q.roof(function(psi) return q.abs2(psi[1]) end, q.diag { 0.7, 0.3 }, { prove = true, minimum = 0.7 })
+    end, "on one of its terms, beyond its minimum of 0.7")
+  end)
+
+  it("takes a copy of a built-in measure's fields for a user's word", function()
+    local fields = {}
+    for name, value in pairs(M.renyi_entanglement) do
+      fields[name] = value
+    end
+    local result = q.measure(fields)(random({ 2, 3 }, 4), { prove = 1e-3 })
+    assert.matches("concave function", result.proof.assumptions[1])
   end)
 
   it("does not take the Renyi entropy for concave above the order 2", function()

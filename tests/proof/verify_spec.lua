@@ -72,6 +72,21 @@ describe("a saved proof", function()
     end
   end
 
+  it("fails with a minimum that was written into the file to raise its lower end", function()
+    local state, measure = S.random({ 2, 3 }, { rank = 2 }), q.measure { pure = M.linear_entropy.pure }
+    local forged = saved(q.roof(measure.pure, state, { prove = 1e-3 }))
+    forged.options.minimum, forged.interval[1] = forged.value, forged.value
+    local status, text = finding(forged, state, measure)
+    assert.equal("failed", status)
+    assert.matches("beyond its minimum", text)
+  end)
+
+  it("repeats its caveat about a state that was cut", function()
+    local state = S.with_white_noise(S.bell():projector(), 1e-13)
+    local _, text = finding(saved(M.concurrence(state, { prove = 1e-4 })), state)
+    assert.matches("is for the cleaned state", text)
+  end)
+
   it("keeps an infinite end, and names what it rests on", function()
     local state = S.random({ 2, 3 }, { rank = 4 })
     local measure = q.measure { pure = M.linear_entropy.pure, concave_in = { 1 } }

@@ -83,7 +83,8 @@ local function scalar_fields(result)
   end
   local proof = result.proof
   fields.interval = result.interval
-  fields.proof = proof and { method = proof.method, assumptions = proof.assumptions, shortfall = proof.shortfall }
+  fields.proof = proof
+    and { method = proof.method, assumptions = proof.assumptions, shortfall = proof.shortfall, caveat = proof.caveat }
   return fields
 end
 

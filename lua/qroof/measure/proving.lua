@@ -1,6 +1,7 @@
 -- A call with the option `prove`: states it as a problem for qroof.proof, and lends that the search.
 local budgets = require "qroof.budget"
 local check = require "qroof.check"
+local cleaning = require "qroof.proof.cleaning"
 local formulas = require "qroof.measure.formula"
 local outcome = require "qroof.measure.outcome"
 local plans = require "qroof.proof.plan"
@@ -123,6 +124,10 @@ function proving.solve(call, formula, width)
   if not (found.proven or expected or plan.has_warned) then
     check.warn("the interval for %s is %.1e wide, not %g: %s", problem.name, found.interval[2] - found.interval[1],
       width, found.proof.shortfall)
+  end
+  local caveat = found.proven and not call.spectrum.repaired and cleaning.caveat(problem, width)
+  if caveat then
+    check.warn("the interval for %s %s", problem.name, caveat)
   end
   return found
 end

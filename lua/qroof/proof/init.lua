@@ -1,4 +1,5 @@
 -- The option `prove`: alternates an oracle with the search, until the interval is as narrow as was asked.
+local cleaning = require "qroof.proof.cleaning"
 local finish = require "qroof.proof.finish"
 local gather = require "qroof.proof.evidence"
 local witnesses = require "qroof.proof.witness"
@@ -146,6 +147,7 @@ local function conclude(evidence, plan)
     assumptions = assumptions,
     cells = evidence.cells,
     dropped = problem.spectrum.dropped,
+    caveat = cleaning.caveat(problem, high - low),
     oracle = floor.witness and floor.method,
     witness = floor.witness,
     eigenvectors = floor.witness and problem.spectrum.eigenvectors,

@@ -3,6 +3,7 @@
 local budgets = require "qroof.budget"
 local check = require "qroof.check"
 local claims = require "qroof.verify.claim"
+local cleaning = require "qroof.proof.cleaning"
 local gather = require "qroof.proof.evidence"
 local mean = require "qroof.verify.mean"
 local native = require "qroof.native.matrix"
@@ -105,7 +106,9 @@ function interval.check(claim)
   local method, assumptions = evidence:grounds()
   if suffices() then
     local declared = assumptions[1] and ", if " .. table.concat(assumptions, " and ") or ""
-    return "passed", ("proven again by %s, within %.0e%s"):format(method, allowance, declared)
+    local caveat = cleaning.caveat(problem, claimed_high - claimed_low)
+    return "passed",
+      ("proven again by %s, within %.0e%s%s"):format(method, allowance, declared, caveat and "; it " .. caveat or "")
   end
   local text = "[%.15g, %.15g] is proven, but the result says [%.15g, %.15g]%s"
   local remark = evidence.stopped_by and "; the proof was cut short" or ""
