@@ -36,6 +36,13 @@ describe("a test of equality is refused", function()
     fails(function() q.roof(pure, q.eye(2) / 2, { constants = { 1, 2, 3, 4, 5 } }) end, "with constant 2", "==")
   end)
 
+  it("on a constant that was given as a number", function()
+    for _, test in ipairs { "term.constant == 2", "({ [2] = true })[term.constant]" } do
+      local pure = mine(("return q.abs2(psi[1]) + (%s and 0 or 1)"):format(test))
+      fails(function() q.roof(pure, q.eye(2) / 2, { constants = { 1, 2, 3 } }) end, "with constant 2", "==")
+    end
+  end)
+
   it("but not when it changes nothing", function()
     local guarded = mine [[local sum = 0
       for _, p in ipairs(q.abs2(psi)) do sum = sum - (p == 0 and 0 or p * q.log(p)) end

@@ -78,6 +78,7 @@ end
 ---@field inputs Matrix[]
 ---@field where string
 ---@field is_generic boolean?
+---@field plain_inputs (Matrix|number)[]? what the function is run on, if not the same
 ---@field replayed number? the tape's value
 
 ---@param trace Trace
@@ -105,6 +106,22 @@ local function require_same(formula, trace, probe, plain, cause)
   end
 end
 
+--- A constant that was given as a number is a matrix inside the function, where `term.constant == 2` is never true.
+---@param probes Probe[]
+---@param generic Matrix[]
+---@param constant Matrix
+---@param where string
+local function add_constant_probes(probes, generic, constant, where)
+  local function with_constant(value)
+    return table.move({ value }, 1, 1, #generic, { table.unpack(generic) })
+  end
+  probes[#probes + 1] = { inputs = with_constant(constant), where = where, is_generic = true }
+  if #constant == 1 and native.is_real(constant) then
+    local number = native.parts(constant, 1)
+    probes[#probes + 1] = { inputs = with_constant(constant), where = where, plain_inputs = with_constant(number) }
+  end
+end
+
 --- Kets on which a quantity is likely to be exactly 0 or 1, and the generic ket with each constant.
 ---@param formula Formula
 ---@param generic Matrix[]
@@ -120,9 +137,7 @@ local function special_probes(formula, generic)
   add("the sum of the first and last basis kets", native.from_list(size, 1, { 1, [size] = 1 }))
   add("the sum of all basis kets", native.zeros(size, 1) + 1)
   for index = 1, #formula.extras, #formula.extras // MOST_CONSTANTS + 1 do
-    local inputs = table.move(generic, 1, #generic - 1, 1, {})
-    inputs[#generic] = formula.extras[index]
-    probes[#probes + 1] = { inputs = inputs, where = ("with constant %d"):format(index), is_generic = true }
+    add_constant_probes(probes, generic, formula.extras[index], ("with constant %d"):format(index))
   end
   return probes
 end
@@ -155,7 +170,7 @@ function agreement.check_samples(formula, trace)
   require_same(formula, trace, generic, native.parts(formulas.value(formula, inputs), 1), IMPURE)
   check_phase(formula, generic.replayed, turned.replayed)
   for _, probe in ipairs(probes) do
-    local plain = math.abs(probe.replayed) < math.huge and plain_value(formula, probe.inputs)
+    local plain = math.abs(probe.replayed) < math.huge and plain_value(formula, probe.plain_inputs or probe.inputs)
     if plain and plain == plain then
       require_same(formula, trace, probe, plain, BRANCH)
     elseif probe.is_generic and probe.replayed ~= probe.replayed then
