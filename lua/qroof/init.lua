@@ -10,6 +10,7 @@ local FIELDS = {
   ["qroof.measure"] = "measure roof",
   ["qroof.measure.gradient"] = "check_gradient",
   ["qroof.capacity"] = "holevo_capacity",
+  ["qroof.least"] = "least",
   ["qroof.tools"] = "matrix_exp matrix_log matrix_sqrt random_unitary gates pauli_string collective_spin "
     .. "fidelity trace_distance is_ppt nearest_state",
   ["qroof.files"] = "load save",

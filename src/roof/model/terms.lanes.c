@@ -3,6 +3,8 @@
 #include "roof/model/objective.h"
 #include "roof/tuning.h"
 
+#include <string.h>
+
 // Lighter terms count as empty. Their lanes compute nonsense, which is masked.
 #define LEAST_WEIGHT 1e-200
 
@@ -25,8 +27,11 @@ INLINE void pull_through_norm(Pair *result, const Slot *slot, Lane along, Lane r
   }
 }
 
+// No matrix means the identity.
 static void change_basis(Pair *out, const Pair *in, const Complex *matrix, int outputs, int inputs, bool real) {
-  if (real)
+  if (!matrix)
+    memcpy(out, in, (size_t)outputs * sizeof *out);
+  else if (real)
     block_product(out, in, matrix, outputs, inputs, inputs, SET_BY_REAL);
   else
     block_product(out, in, matrix, outputs, inputs, inputs, SET);

@@ -1,0 +1,126 @@
+-- q.least: the least value of a measure among all the states that fit some data.
+local axes = require "qroof.matrix.axes"
+local budgets = require "qroof.budget"
+local check = require "qroof.check"
+local construct = require "qroof.matrix.construct"
+local data_of = require("qroof.least.data").check
+local formulas = require "qroof.measure.formula"
+local measures = require "qroof.measure"
+local native = require "qroof.native.matrix"
+local options = require "qroof.measure.options"
+local outcome = require "qroof.measure.outcome"
+local result = require "qroof.result"
+local search = require "qroof.moments"
+local support = require "qroof.least.support"
+local system = require "qroof.native.system"
+local version = require "qroof.version"
+
+local FOREIGN_OPTIONS = { "terms", "start", "refine", "method", "trivialization", "repair", "symmetry" }
+local UNASKED_STOPS = { iterations = true, stalled = true, interrupt = true }
+-- The state and the witness are as large as a density matrix, so for very long kets they are left out.
+local MOST_DENSE_LEVELS = 2048
+
+--- A function of a ket takes the fields of a measure among its options, as in q.roof.
+---@param measure any
+---@param given any
+---@return Measure
+---@return table settings
+local function resolve(measure, given)
+  check.that(given == nil or type(given) == "table", "the options of q.least", "a table", given)
+  local is_function, fields, rest = type(measure) == "function", { name = "roof", pure = measure }, {}
+  check.that(is_function or measures.is_measure(measure), "the first argument of q.least",
+    "a measure or a function of a ket", measure)
+  for name, value in pairs(given or {}) do
+    (is_function and measures.quick_fields[name] and fields or rest)[name] = value
+  end
+  measure = is_function and measures.measure(fields) or measure
+  for _, name in ipairs(FOREIGN_OPTIONS) do
+    if rest[name] ~= nil and not options.own(measure)[name] then
+      check.fail("q.least has no option %s, which belongs to the search for one state", name)
+    end
+  end
+  local settings = options.resolve(measure, rest)
+  settings.method, settings.refine = nil, nil
+  return measure, settings
+end
+
+--- The measure must rise with a convex roof, or fall with a concave one, and see the state through that roof alone.
+---@param call Call
+---@param dims integer[]
+local function require_convex(call, dims)
+  local measure, levels = call.measure, axes.size(dims)
+  local is_convex = measure.roof == "convex"
+  if measure.finish then
+    local roof = (outcome.limit(measure) or 1) + (is_convex and 0.25 or -0.25)
+    call.rho = native.from_list(levels, levels, { 1 }):with_dims(dims)
+    local on_ket = outcome.last_step(call, roof)
+    call.rho = (construct.eye(levels) / levels):with_dims(dims)
+    if math.abs(outcome.last_step(call, roof) - on_ket) > 1e-12 * math.abs(on_ket) then
+      check.fail("q.least cannot take %s, whose last step depends on the state itself", measure.name)
+    end
+    is_convex = is_convex ~= (outcome.last_step(call, roof + 0.01) < on_ket)
+  end
+  if not is_convex then
+    check.fail("q.least needs a convex measure, but %s is concave; its least value is taken on other terms", measure.name)
+  end
+end
+
+---@param found Result
+---@param problem MomentProblem
+---@param dims integer[]
+local function add_matrices(found, problem, dims)
+  local rows, levels, basis = {}, axes.size(dims), problem.basis
+  if levels > MOST_DENSE_LEVELS then
+    return
+  end
+  for index, ket in ipairs(found.states) do
+    rows[index] = native.to_bytes(ket * math.sqrt(found.weights[index]))
+  end
+  found.state = native.operations.gram(native.from_bytes(#rows, levels, table.concat(rows)):transpose()):with_dims(dims)
+  if found.multipliers then
+    local witness = problem.space:combine(found.multipliers) + found.offset * construct.eye(problem.size)
+    found.witness = (basis and basis * witness * basis:dagger() or witness):with_dims(dims)
+  end
+end
+
+--- The multipliers follow the witness into the unit of the result.
+---@param call Call
+---@param found Result
+local function convert(call, found)
+  outcome.convert(call, found)
+  local factor = call.measure.finish and 1 or outcome.per_nat(call)
+  for index, multiplier in ipairs(found.multipliers or {}) do
+    found.multipliers[index] = multiplier * factor
+  end
+  found.offset = found.offset and found.offset * factor
+end
+
+---@param measure Measure|function
+---@param given_data table[]
+---@param given table?
+---@return Result
+local function least(measure, given_data, given)
+  local started, settings = system.seconds(), nil
+  measure, settings = resolve(measure, given)
+  local data, record = data_of(given_data), options.record(settings)
+  local formula = formulas.new(measure, settings, data.dims)
+  local call = { measure = measure, settings = settings, budget = budgets.new(settings.time_limit, started) }
+  require_convex(call, formula.dims)
+  local problem = support.problem(data, settings.seed)
+  local _ <close> = problem.space
+  local width = options.width(measure, settings)
+  local found = search(call, formula, problem, call.budget:left((width or settings.lower_bound) and 1 / 2 or 1))
+  add_matrices(found, problem, formula.dims)
+  convert(call, found)
+  record.dims = table.move(formula.dims, 1, #formula.dims, 1, {})
+  record.cut = formula.built_in and type(record.cut) == "number" and { record.cut } or record.cut
+  found.measure, found.method, found.seed, found.options = measure.name, "least", settings.seed, record
+  found.converged, found.version, found.support, found.terms = not found.stopped_by, version, problem.basis, nil
+  if UNASKED_STOPS[found.stopped_by] and not found.proven then
+    check.warn("the search for the least %s did not converge: %s", measure.name, result.stop_reason(found.stopped_by))
+  end
+  found.seconds = call.budget:elapsed()
+  return setmetatable(found, result.metatable)
+end
+
+return { least = least }

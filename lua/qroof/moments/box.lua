@@ -1,0 +1,105 @@
+-- The ranges that moments must lie in, and the sums over terms that are held against them.
+local boxes = {}
+
+---@class Box
+---@field low number[]
+---@field high number[]
+---@field scales number[] the unit in which each moment's miss is counted
+
+---@param a number[]
+---@param b number[]
+---@return number
+function boxes.dot(a, b)
+  local sum = 0.0
+  for index = 1, #a do
+    sum = sum + a[index] * b[index]
+  end
+  return sum
+end
+
+---@param terms MomentTerm[]
+---@return number[] means of the moments
+---@return number value
+function boxes.means(terms)
+  local means, value = {}, 0.0
+  for _, term in ipairs(terms) do
+    for index, moment in ipairs(term.moments) do
+      means[index] = (means[index] or 0) + term.weight * moment
+    end
+    value = value + term.weight * term.value
+  end
+  return means, value
+end
+
+---@param box Box
+---@param index integer
+---@param moment number
+---@return number
+function boxes.nearest(box, index, moment)
+  return math.min(math.max(moment, box.low[index]), box.high[index])
+end
+
+---@param box Box
+---@param means number[]
+---@return number distance the largest miss, in its scale
+---@return number residual the largest miss itself
+function boxes.distance(box, means)
+  local distance, residual = 0.0, 0.0
+  for index, mean in ipairs(means) do
+    local miss = math.abs(boxes.nearest(box, index, mean) - mean)
+    distance, residual = math.max(distance, miss / box.scales[index]), math.max(residual, miss)
+  end
+  return distance, residual
+end
+
+--- The end of a range at which a multiplier's share is least.
+---@param box Box
+---@param index integer
+---@param multiplier number
+---@return number
+function boxes.active_end(box, index, multiplier)
+  return multiplier > 0 and box.low[index] or multiplier < 0 and box.high[index] or 0
+end
+
+--- The least of Σ y_k m_k in the box.
+---@param box Box
+---@param multipliers number[]
+---@return number
+function boxes.least(box, multipliers)
+  local sum = 0.0
+  for index, multiplier in ipairs(multipliers) do
+    sum = sum + multiplier * boxes.active_end(box, index, multiplier)
+  end
+  return sum
+end
+
+--- The face of the box on which that least is taken.
+---@param box Box
+---@param multipliers number[]
+---@return Box
+function boxes.face(box, multipliers)
+  local face = { low = {}, high = {}, scales = box.scales }
+  for index, multiplier in ipairs(multipliers) do
+    local fixed = multiplier ~= 0 and boxes.active_end(box, index, multiplier)
+    face.low[index], face.high[index] = fixed or box.low[index], fixed or box.high[index]
+  end
+  return face
+end
+
+--- The augmented Lagrangian's next multipliers, after a descent that ended at these means.
+---@param box Box
+---@param multipliers number[]
+---@param stiffness number
+---@param means number[]
+---@return number[]
+function boxes.next_multipliers(box, multipliers, stiffness, means)
+  local updated = {}
+  for index, mean in ipairs(means) do
+    local factor = stiffness / box.scales[index] ^ 2
+    local shifted = mean - multipliers[index] / factor
+    updated[index] = factor * (boxes.nearest(box, index, shifted) - shifted)
+  end
+  return updated
+end
+
+return boxes

@@ -1,0 +1,145 @@
+-- The steps of src/moments for one formula on one space. It holds the multipliers, and counts the work.
+local axes = require "qroof.matrix.axes"
+local boxes = require "qroof.moments.box"
+local native = require "qroof.native.matrix"
+local system = require "qroof.native.system"
+
+local view = native.operations.view
+
+--- The least mean of a formula over the ensembles whose moments lie in a box.
+---@class MomentProblem
+---@field space Space
+---@field size integer the number of a term's coordinates
+---@field basis Matrix? from coordinates to kets, unless they are the same
+---@field box Box
+---@field start MomentTerm[] coordinates and weights that meet the box
+---@field slack number the distance from the box that counts as meeting it
+
+---@class Engine
+---@field problem MomentProblem
+---@field formula Formula
+---@field tape Trace
+---@field budget Budget
+---@field unit number values are counted in this, which is negative for a concave roof
+---@field threads integer
+---@field multipliers number[]
+---@field stiffness number
+---@field width number of the smoothing
+---@field evaluations number
+local Engine = {}
+Engine.__index = Engine
+
+-- Formulas between these sizes count as of order one.
+local LEAST_PLAIN_SIZE, MOST_PLAIN_SIZE = 1e-2, 4
+local FIRST_STIFFNESS = 10
+local PROJECTION = { iterations = 40, tolerance = 1e-12 }
+
+---@param fields table
+---@param box Box?
+---@return table
+function Engine:request(fields, box)
+  box = box or self.problem.box
+  local request = {
+    low = box.low,
+    high = box.high,
+    scales = box.scales,
+    multipliers = self.multipliers,
+    stiffness = self.stiffness,
+    tape = self.tape,
+    inner_count = #self.formula.inner,
+    constants = self.formula.extras,
+    unit = self.unit,
+    width = self.width,
+    threads = self.threads,
+    seconds = self.budget:left(),
+  }
+  for name, value in pairs(fields) do
+    request[name] = value
+  end
+  return request
+end
+
+--- Where the formula is not finite, it raises a table with that `ket`.
+---@param move "evaluate"|"choose"|"descend"|"scan"|"scan_inner"
+---@param terms MomentTerm[]
+---@param fields table?
+---@return MomentTerm[]
+function Engine:move(move, terms, fields)
+  local request = self:request(fields or {})
+  request.move = move
+  local moved, count = self.problem.space:move(terms, request)
+  if not moved then
+    error { ket = view(count, axes.of(self.formula.dims, 1), {}) }
+  end
+  self.evaluations = self.evaluations + count
+  return moved
+end
+
+--- Those of the terms that the best weights keep.
+---@param terms MomentTerm[]
+---@return MomentTerm[]
+function Engine:reweigh(terms)
+  local kept = {}
+  for index, weight in ipairs(self.problem.space:reweigh(terms, self:request {})) do
+    local term = terms[index]
+    kept[#kept + 1] = weight > 0 and { row = term.row, constant = term.constant, weight = weight } or nil
+  end
+  return kept
+end
+
+--- Nearby terms that meet the box, if there are any. Moments with a multiplier are first held to their ends.
+---@param terms MomentTerm[]
+---@return MomentTerm[]?
+function Engine:project(terms)
+  local box = self.problem.box
+  for _, target in ipairs { boxes.face(box, self.multipliers), box } do
+    local projected = self.problem.space:project(terms, self:request(PROJECTION, target))
+    if boxes.distance(box, (boxes.means(projected))) <= self.problem.slack then
+      return projected
+    end
+  end
+end
+
+--- A term's ket and inner vectors.
+---@param term MomentTerm
+---@return Matrix
+---@return Matrix[]
+function Engine:unpack(term)
+  local bytes, problem, inner = native.to_bytes(term.row), self.problem, {}
+  local function take(length)
+    local vector = native.from_bytes(length, 1, bytes:sub(1, 16 * length))
+    bytes = bytes:sub(16 * length + 1)
+    return vector
+  end
+  local ket = take(problem.size)
+  for index, length in ipairs(self.formula.inner) do
+    inner[index] = take(length)
+  end
+  return view(problem.basis and problem.basis * ket or ket, axes.of(self.formula.dims, 1), {}), inner
+end
+
+---@param call Call
+---@param formula Formula
+---@param tape Trace
+---@param problem MomentProblem
+---@param budget Budget
+---@return Engine
+return function(call, formula, tape, problem, budget)
+  local scale, multipliers = formula.scale, {}
+  local is_plain = not (scale > 0) or scale >= LEAST_PLAIN_SIZE and scale <= MOST_PLAIN_SIZE
+  for index = 1, #problem.box.low do
+    multipliers[index] = 0.0
+  end
+  return setmetatable({
+    problem = problem,
+    formula = formula,
+    tape = tape,
+    budget = budget,
+    unit = (call.measure.roof == "concave" and -1 or 1) * (is_plain and 1 or scale),
+    threads = call.settings.threads or system.processors(),
+    multipliers = multipliers,
+    stiffness = FIRST_STIFFNESS,
+    width = 0,
+    evaluations = 0,
+  }, Engine)
+end

@@ -1,0 +1,167 @@
+-- The search at fixed moments, behind q.least and the option `symmetry`: from a call and a problem to a result.
+local agreement = require "qroof.measure.agreement"
+local boxes = require "qroof.moments.box"
+local budgets = require "qroof.budget"
+local new_engine = require "qroof.moments.engine"
+local new_rounds = require "qroof.moments.rounds"
+local new_source = require "qroof.moments.random"
+local outcome = require "qroof.measure.outcome"
+local progress = require "qroof.measure.progress"
+local recording = require "qroof.measure.recording"
+local system = require "qroof.native.system"
+
+-- The gap that is asked for, as a multiple of the root of the tolerance, and the gap that counts as a failure.
+local GAP_PER_ROOT, LEAST_GOAL, STALLED_GAP = 0.5, 1e-9, 1e-4
+-- Widths are 10^-decade. Scans go on down to the refining decade, and later stages pull terms onto their kinks.
+local LAST_REFINING_DECADE, LAST_DECADE, UTMOST_DECADE = 4, 9, 18
+local GAP_PER_WIDTH, TOLERANCE_PER_WIDTH, NEGLIGIBLE_BIAS = 0.03, 1e-8, 1e-8
+-- A scan cannot resolve less than this.
+local LEAST_GAP = 1e-9
+
+--- Leaves the witness whose floor is nearest to the value: that of the last scanned width, or of the last of all.
+---@param rounds Rounds
+---@param goal number
+---@param tolerance number
+---@return number gap that the scanned widths left
+local function run_smoothed(rounds, goal, tolerance)
+  local engine, gap = rounds.engine, math.huge
+  for decade = 1, UTMOST_DECADE do
+    engine.width = 0.1 ^ decade
+    local needed = math.max(tolerance, TOLERANCE_PER_WIDTH * engine.width)
+    if decade <= LAST_REFINING_DECADE then
+      gap = rounds:run(math.max(goal, GAP_PER_WIDTH * engine.width), needed)
+    else
+      rounds:settle(math.max(goal / 100, GAP_PER_WIDTH * engine.width), needed)
+      local bias = math.abs(rounds:note(rounds.terms) - rounds.value)
+      if decade >= LAST_DECADE and bias < NEGLIGIBLE_BIAS then
+        break
+      end
+    end
+    if rounds:is_over() then
+      return gap
+    end
+  end
+  local last, kept = rounds:scan(0, goal / 100), rounds.witness
+  local is_better = not rounds:is_over() and math.abs(rounds.value - last.floor) < math.abs(rounds.value - kept.floor) + gap
+  rounds.witness = is_better and last or kept
+  return is_better and 0 or gap
+end
+
+--- A known limit is itself a witness, and is used wherever it gives the smaller gap.
+---@param rounds Rounds
+---@param doubt number
+---@return MomentWitness?
+---@return number gap
+local function best_witness(rounds, doubt)
+  local witness = rounds.witness
+  local gap = witness and math.max(math.abs(rounds.value - witness.floor), doubt, LEAST_GAP) or math.huge
+  if rounds.limit == -math.huge or rounds.value - rounds.limit > gap then
+    return witness, gap
+  end
+  local none = {}
+  for index = 1, #rounds.engine.multipliers do
+    none[index] = 0.0
+  end
+  return { multipliers = none, level = rounds.limit, floor = rounds.limit }, math.max(0, rounds.value - rounds.limit)
+end
+
+---@param rounds Rounds
+---@param doubt number what the gap is at least
+---@return Result
+local function export(rounds, doubt)
+  local engine, terms = rounds.engine, rounds.best
+  local formula, unit = engine.formula, engine.unit
+  local witness, gap = best_witness(rounds, doubt)
+  local found = { value = rounds.value * unit, gap = gap * math.abs(unit), weights = {}, states = {}, terms = terms }
+  found.inner, found.constants = formula.inner[1] and {}, formula.extra and {}
+  table.sort(terms, function(a, b)
+    return a.weight > b.weight
+  end)
+  for index, term in ipairs(terms) do
+    local ket, inner = engine:unpack(term)
+    found.weights[index], found.states[index] = term.weight, ket
+    if found.inner then
+      found.inner[index] = inner
+    end
+    if found.constants then
+      found.constants[index] = term.constant
+    end
+  end
+  if witness then
+    found.offset, found.multipliers = witness.level * unit, {}
+    for index, multiplier in ipairs(witness.multipliers) do
+      found.multipliers[index] = multiplier * unit + 0.0
+    end
+  end
+  found.stopped_by = rounds.stopped_by or doubt > STALLED_GAP and gap > STALLED_GAP and "stalled" or nil
+  found.residual = select(2, boxes.distance(engine.problem.box, (boxes.means(terms))))
+  return found
+end
+
+---@param call Call
+---@param engine Engine
+---@param restart integer
+---@return Result
+local function search_once(call, engine, restart)
+  local settings, limit = call.settings, outcome.limit(call.measure)
+  local reporter <close> = progress.reporter(settings.progress, call.measure.name, function(roof)
+    return outcome.finish(call, roof)
+  end)
+  local rounds = new_rounds(engine, new_source(settings.seed, restart), limit and limit / engine.unit or -math.huge,
+    function(self)
+      return reporter and reporter.report(self.value * engine.unit, call.budget:elapsed(),
+        engine.evaluations // #self.terms, #self.terms)
+    end)
+  local goal = math.max(LEAST_GOAL, GAP_PER_ROOT * math.sqrt(settings.tolerance))
+  local _, is_kinked = engine.tape:operations()
+  local doubt = is_kinked and run_smoothed(rounds, goal, settings.tolerance) or rounds:run(goal, settings.tolerance)
+  local found = export(rounds, doubt)
+  found.evaluations = engine.evaluations // #found.weights
+  return found
+end
+
+---@param call Call
+---@param formula Formula
+---@param tape Trace
+---@param problem MomentProblem
+---@param seconds number
+---@return Result
+local function best_restart(call, formula, tape, problem, seconds)
+  local budget, best, evaluations = budgets.new(seconds), nil, 0
+  for restart = 1, call.settings.restarts do
+    local engine = new_engine(call, formula, tape, problem, budget)
+    local found = search_once(call, engine, restart)
+    best = best and (found.value - best.value) * engine.unit >= 0 and best or found
+    evaluations = evaluations + found.evaluations
+    if found.stopped_by == "progress" or found.stopped_by and budget:stopped_by() then
+      best.stopped_by = found.stopped_by
+      break
+    end
+  end
+  best.evaluations = evaluations
+  return best
+end
+
+--- The result is for the roof, before the measure's last step. Beside a search's fields it has the witness as `offset`
+--- and `multipliers`, if any scan ended, the `residual` of the moments, and the engine's own `terms`.
+---@param call Call
+---@param formula Formula
+---@param problem MomentProblem
+---@param seconds number
+---@return Result
+local function search(call, formula, problem, seconds)
+  local tape <close> = recording.new(formula)
+  call.scale = formula.scale
+  local ran, found = system.shielded(pcall, best_restart, call, formula, tape, problem, seconds)
+  if not ran and type(found) == "table" and found.ket then
+    recording.explain_fault(formula, tape, found.ket)
+    return search(call, formula, problem, seconds)
+  elseif not ran then
+    error(found, 0)
+  elseif not formula.built_in then
+    agreement.check_terms(formula, tape, found)
+  end
+  return found
+end
+
+return search
