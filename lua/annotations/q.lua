@@ -109,6 +109,7 @@
 ---@field measure fun(definition: table): MeasureCall
 ---@field roof fun(pure: (fun(psi: Matrix): Value), state: Matrix, options?: CallOptions): Result
 ---@field check_gradient fun(measure: function, space: Matrix|integer[], options?: CallOptions): table
+---@field least fun(measure: Measure|function, data: table[], options?: CallOptions): Result
 ---@field holevo_capacity fun(channel: Channel|Matrix[], options?: table): Result
 ---@field matrix_exp fun(m: Matrix): Matrix
 ---@field matrix_log fun(m: Matrix): Matrix

@@ -24,6 +24,12 @@ local result = {}
 ---@field interval number[]? proven to hold the true value
 ---@field proven boolean? whether it is as narrow as was asked
 ---@field proof Proof?
+---@field data_count integer? with the next five, of q.least
+---@field state Matrix?
+---@field multipliers number[]?
+---@field offset number?
+---@field residual number?
+---@field support Matrix?
 ---@field repaired number?
 ---@field method string
 ---@field evaluations integer
@@ -81,12 +87,13 @@ end
 ---@return string
 local function headline(found)
   local unit = found.unit and " " .. found.unit or ""
+  local name = (found.data_count and "least " or "") .. found.measure
   local ends = found.interval or found.lower_bound and found.bound == "upper" and { found.lower_bound, found.value }
   if ends then
     local low, high = rounded_outwards(ends[1], -1), rounded_outwards(ends[2], 1)
-    return ("%s in [%s, %s]%s"):format(found.measure, low, high, unit)
+    return ("%s in [%s, %s]%s"):format(name, low, high, unit)
   end
-  return ("%s = %.12g%s"):format(found.measure, found.value, unit)
+  return ("%s = %.12g%s"):format(name, found.value, unit)
 end
 
 --- Nothing for two subsystems, which have one cut, or for an option of that name that is no cut.
@@ -115,6 +122,19 @@ local function add_proof(lines, found)
   lines[#lines + 1] = proof.caveat and "it " .. tostring(proof.caveat)
 end
 
+--- An experimenter wants to say "at least", which a search alone does not show.
+---@param lines string[]
+---@param found Result
+local function add_data(lines, found)
+  if not (found.interval or found.lower_bound) then
+    lines[#lines + 1] = 'an ESTIMATE: a state that fits has this value; "at least" needs prove or lower_bound'
+  end
+  local count = found.data_count == 1 and "1 datum" or found.data_count .. " data"
+  local support = found.support and (", which confine it to %d of %d levels"):format(found.support.columns,
+    found.support.rows) or ""
+  lines[#lines + 1] = ("the state fits %s within %.0e%s"):format(count, math.max(found.residual, 1e-16), support)
+end
+
 ---@param found Result
 ---@return string
 local function summary(found)
@@ -130,6 +150,9 @@ local function summary(found)
       ("proven lower bound %s (%s)"):format(rounded_outwards(found.lower_bound, -1), found.lower_bound_method)
   elseif found.lower_bound_refusal then
     lines[#lines + 1] = "no proven lower bound: " .. found.lower_bound_refusal
+  end
+  if found.data_count then
+    add_data(lines, found)
   end
   lines[#lines + 1] = found.options and found.options.cut and cut_line(found.options) or nil
   if found.repaired and found.repaired > ROUNDING then

@@ -10,6 +10,7 @@
 
 ---@class Space
 ---@field combine fun(space: Space, factors: number[]): Matrix
+---@field means fun(space: Space, rho: Matrix): number[]
 ---@field spreads fun(space: Space, terms: MomentTerm[]): number[]
 ---@field project fun(space: Space, terms: MomentTerm[], request: table): MomentTerm[]
 ---@field reweigh fun(space: Space, terms: MomentTerm[], request: table): number[]

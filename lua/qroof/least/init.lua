@@ -39,8 +39,10 @@ local function resolve(measure, given)
       check.fail("q.least has no option %s, which belongs to the search for one state", name)
     end
   end
+  local lower_bound = rest.lower_bound ~= nil and options.checks.lower_bound(rest.lower_bound, "lower_bound") or nil
+  rest.lower_bound = nil
   local settings = options.resolve(measure, rest)
-  settings.method, settings.refine = nil, nil
+  settings.method, settings.refine, settings.lower_bound = nil, nil, lower_bound
   return measure, settings
 end
 
@@ -61,7 +63,7 @@ local function require_convex(call, dims)
     is_convex = is_convex ~= (outcome.last_step(call, roof + 0.01) < on_ket)
   end
   if not is_convex then
-    check.fail("q.least needs a convex measure, but %s is concave; its least value is taken on other terms", measure.name)
+    check.fail("q.least needs a convex measure, but %s is concave", measure.name)
   end
 end
 
@@ -110,8 +112,13 @@ local function least(measure, given_data, given)
   local _ <close> = problem.space
   local width = options.width(measure, settings)
   local found = search(call, formula, problem, call.budget:left((width or settings.lower_bound) and 1 / 2 or 1))
+  if width or settings.lower_bound then
+    found = system.shielded(require "qroof.least.proof", call, formula, { data = data, problem = problem }, found)
+  end
   add_matrices(found, problem, formula.dims)
   convert(call, found)
+  found.lower_bound = found.lower_bound and math.min(found.lower_bound, found.value)
+  found.data_count = #data.low
   record.dims = table.move(formula.dims, 1, #formula.dims, 1, {})
   record.cut = formula.built_in and type(record.cut) == "number" and { record.cut } or record.cut
   found.measure, found.method, found.seed, found.options = measure.name, "least", settings.seed, record

@@ -102,10 +102,7 @@ end
 local function extreme_eigenspace(space, box, spreads)
   for index, spread in ipairs(spreads) do
     for sign = -1, spread < math.sqrt(FITTING) * 10 * box.scales[index] and 1 or -2, 2 do
-      local factors = {}
-      for other = 1, #spreads do
-        factors[other] = other == index and sign or 0
-      end
+      local factors = boxes.multipliers(box, index, sign)
       local values, vectors = native.eigen(space:combine(factors))
       local edge, count = values[1] - REACHED * box.scales[index], 1
       while count < #values and values[count + 1] >= edge do
@@ -146,11 +143,7 @@ end
 local function restrict(problem, subspace)
   local operators, count, old <close> = {}, #problem.box.low, problem.space
   for index = 1, count do
-    local factors = {}
-    for other = 1, count do
-      factors[other] = other == index and 1 or 0
-    end
-    local operator = subspace:dagger() * (old:combine(factors) * subspace)
+    local operator = subspace:dagger() * (old:combine(boxes.multipliers(problem.box, index, 1)) * subspace)
     operators[index] = type(operator) == "number" and construct.matrix { { operator } } or operator
   end
   problem.basis, problem.size = problem.basis and problem.basis * subspace or subspace, subspace.columns

@@ -17,6 +17,19 @@ function boxes.dot(a, b)
   return sum
 end
 
+--- Multipliers that are all zero, but for one that may be given.
+---@param box Box
+---@param index integer?
+---@param value number?
+---@return number[]
+function boxes.multipliers(box, index, value)
+  local list = {}
+  for place = 1, #box.low do
+    list[place] = place == index and value or 0.0
+  end
+  return list
+end
+
 ---@param terms MomentTerm[]
 ---@return number[] means of the moments
 ---@return number value

@@ -13,6 +13,7 @@ local view = native.operations.view
 ---@field basis Matrix? from coordinates to kets, unless they are the same
 ---@field box Box
 ---@field start MomentTerm[] coordinates and weights that meet the box
+---@field candidates MomentTerm[]? coordinates from which the first scan also starts
 ---@field slack number the distance from the box that counts as meeting it
 
 ---@class Engine
@@ -125,11 +126,8 @@ end
 ---@param budget Budget
 ---@return Engine
 return function(call, formula, tape, problem, budget)
-  local scale, multipliers = formula.scale, {}
+  local scale = formula.scale
   local is_plain = not (scale > 0) or scale >= LEAST_PLAIN_SIZE and scale <= MOST_PLAIN_SIZE
-  for index = 1, #problem.box.low do
-    multipliers[index] = 0.0
-  end
   return setmetatable({
     problem = problem,
     formula = formula,
@@ -137,7 +135,7 @@ return function(call, formula, tape, problem, budget)
     budget = budget,
     unit = (call.measure.roof == "concave" and -1 or 1) * (is_plain and 1 or scale),
     threads = call.settings.threads or system.processors(),
-    multipliers = multipliers,
+    multipliers = boxes.multipliers(problem.box),
     stiffness = FIRST_STIFFNESS,
     width = 0,
     evaluations = 0,

@@ -58,10 +58,7 @@ local function best_witness(rounds, doubt)
   if rounds.limit == -math.huge or rounds.value - rounds.limit > gap then
     return witness, gap
   end
-  local none = {}
-  for index = 1, #rounds.engine.multipliers do
-    none[index] = 0.0
-  end
+  local none = boxes.multipliers(rounds.engine.problem.box)
   return { multipliers = none, level = rounds.limit, floor = rounds.limit }, math.max(0, rounds.value - rounds.limit)
 end
 

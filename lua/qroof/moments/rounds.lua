@@ -211,13 +211,9 @@ end
 ---@param report fun(rounds: Rounds): boolean?
 ---@return Rounds
 return function(engine, source, limit, report)
-  local terms = {}
-  for index, given in ipairs(engine.problem.start) do
-    terms[index] = starts.term(engine, source, given.row)
-    terms[index].weight = given.weight
-  end
-  terms = starts.fitted(engine, terms)
+  local terms, candidates = starts.fitted(engine, source, engine.problem.start), engine.problem.candidates
+  local minima = candidates and starts.fitted(engine, source, candidates) or {}
   local _, value = boxes.means(terms)
-  return setmetatable({ engine = engine, source = source, terms = terms, minima = {}, best = terms, value = value,
-    limit = limit, report = report }, Rounds)
+  return setmetatable({ engine = engine, source = source, terms = terms, minima = minima, best = terms,
+    value = value, limit = limit, report = report }, Rounds)
 end

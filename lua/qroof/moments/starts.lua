@@ -1,11 +1,12 @@
 -- Where a scan starts. In many dimensions a random ket is far from every useful term, so most starts have structure.
+local boxes = require "qroof.moments.box"
 local construct = require "qroof.matrix.construct"
 local native = require "qroof.native.matrix"
 
 local starts = {}
 
 local INNER_FIT = { iterations = 30, tolerance = 1e-12 }
-local FALL = { iterations = 40, tolerance = 1e-9 }
+local FALL_STEPS, FALL_PRECISION = 40, 1e-9
 -- Keeps a start off the stationary points that structure brings.
 local NOISE = 0.02
 
@@ -29,11 +30,17 @@ function starts.term(engine, source, coordinates)
   return { row = native.from_bytes(#bytes // 16, 1, bytes), constant = source:index(math.max(1, #formula.extras)) }
 end
 
---- Gives terms the constants and the inner vectors that suit their kets.
+--- Gives coordinates the constants and the inner vectors that suit their kets.
 ---@param engine Engine
----@param terms MomentTerm[]
+---@param source Source
+---@param given MomentTerm[]
 ---@return MomentTerm[]
-function starts.fitted(engine, terms)
+function starts.fitted(engine, source, given)
+  local terms = {}
+  for index, term in ipairs(given) do
+    terms[index] = starts.term(engine, source, term.row)
+    terms[index].weight = term.weight
+  end
   terms = engine.formula.inner[1] and engine:move("scan_inner", terms, INNER_FIT) or terms
   return engine:move("choose", terms)
 end
@@ -123,11 +130,8 @@ function starts.fresh(engine, source, count)
     table.insert(engine.width > 0 and index % 8 == 1 and falling or direct, term)
   end
   if falling[1] then
-    local none = {}
-    for index = 1, #engine.multipliers do
-      none[index] = 0
-    end
-    falling = engine:move("scan", falling, { iterations = FALL.iterations, tolerance = FALL.tolerance, multipliers = none })
+    local none = boxes.multipliers(engine.problem.box)
+    falling = engine:move("scan", falling, { iterations = FALL_STEPS, tolerance = FALL_PRECISION, multipliers = none })
   end
   table.move(falling, 1, #falling, #direct + 1, direct)
   return engine.formula.inner[1] and engine:move("scan_inner", direct, INNER_FIT) or direct

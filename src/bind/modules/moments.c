@@ -116,6 +116,22 @@ static int combine(lua_State *L) {
   return 1;
 }
 
+// space:means(rho): each tr O_k ρ, for a Hermitian matrix.
+static int means(lua_State *L) {
+  const Operators *operators = &check_space(L)->operators;
+  const Matrix *rho = check_matrix(L, 2);
+  const size_t size = (size_t)operators->size;
+  luaL_argcheck(L, matrix_size(rho) == size * size, 2, "the matrix does not fit");
+  Arena *arena = push_arena(L);
+  Complex *products = require_memory(L, ARENA_ARRAY(arena, Complex, operators->position_count + 1));
+  double *found = require_memory(L, ARENA_ARRAY(arena, double, operators->count + 1));
+  for (int place = 0; place < operators->position_count; place++)
+    products[place] = rho->data[operators->positions[place].column * size + operators->positions[place].row];
+  means_of_products(found, operators, products);
+  push_numbers(L, found, operators->count);
+  return 1;
+}
+
 // space:spreads(terms): each operator's standard deviation.
 static int spreads(lua_State *L) {
   const Operators *operators = &check_space(L)->operators;
@@ -230,7 +246,7 @@ static int move(lua_State *L) {
 
 int open_moments(lua_State *L) {
   static const luaL_Reg functions[] = {{"space", new_space}, {NULL, NULL}};
-  static const luaL_Reg methods[] = {{"combine", combine}, {"spreads", spreads}, {"project", project},
+  static const luaL_Reg methods[] = {{"combine", combine}, {"means", means}, {"spreads", spreads}, {"project", project},
                                      {"reweigh", reweigh}, {"move", move},       {"__close", release},
                                      {"__gc", release},    {NULL, NULL}};
   luaL_newmetatable(L, SPACE_METATABLE);
