@@ -32,24 +32,30 @@ end
 ---@param flag string
 ---@param measure Measure?
 ---@param kinds table<string, string>
-local function refuse_flag(flag, measure, kinds)
+---@param verb string
+local function refuse_flag(flag, measure, kinds, verb)
   local nearest = check.suggestion(flag, kinds):match "^; did you mean.*" or "."
   local command = measure and rawget(q.measures, measure.name) == measure and measure.name or "MEASURE"
-  usage.refuse("unknown option '%s'%s%s\nTry 'qroof eval %s --help'.", flag, measure and " for " .. measure.name or "",
-    nearest, command)
+  usage.refuse("unknown option '%s'%s%s\nTry 'qroof %s %s --help'.", flag, measure and " for " .. measure.name or "",
+    nearest, verb, command)
 end
 
 --- Joins values to their flags, since one may begin with a dash. A flag that may stand alone then means true.
 ---@param arguments string[]
 ---@param measure Measure?
+---@param verb string the command
+---@param more table<string, string> the kinds of its own flags
 ---@return string[]
-local function joined(arguments, measure)
+local function joined(arguments, measure, verb, more)
   local kinds, words, index = flags.kinds(measure), {}, 1
+  for flag, kind in pairs(more) do
+    kinds[flag] = kind
+  end
   while arguments[index] and arguments[index] ~= "--" do
     local word, following = arguments[index], arguments[index + 1]
     local flag, kind = word:match "^%-%-[^=]+", kinds[word]
     if flag and not kinds[flag] then
-      refuse_flag(flag, measure, kinds)
+      refuse_flag(flag, measure, kinds, verb)
     elseif flags.is_bare(kind, following) then
       word = word .. "=true"
     elseif kind and kind ~= "switch" and following and not following:find "^%-%-" then
@@ -82,7 +88,7 @@ local function scalar_fields(result)
     end
   end
   local proof = result.proof
-  fields.interval = result.interval
+  fields.interval, fields.multipliers = result.interval, result.multipliers
   fields.proof = proof
     and { method = proof.method, assumptions = proof.assumptions, shortfall = proof.shortfall, caveat = proof.caveat }
   return fields
@@ -125,10 +131,10 @@ local function report(result, as_json, item, target)
 end
 
 ---@param arguments string[]
-return function(arguments)
+local function run(arguments)
   local name = measure_argument(arguments)
   local measure = name and find_measure(name)
-  local parsed = usage.parse(parser_for(measure), joined(arguments, measure))
+  local parsed = usage.parse(parser_for(measure), joined(arguments, measure, "eval", {}))
   measure = name == parsed.measure and measure or find_measure(parsed.measure)
   local given, target = flags.read(parsed, measure), parsed["--save"]
   local loading, each = flags.read_loading(parsed, measure)
@@ -145,3 +151,5 @@ return function(arguments)
     report(measure(state, given), parsed["--json"], each and item, target)
   end
 end
+
+return { run = run, measure_argument = measure_argument, joined = joined, check_target = check_target, report = report }

@@ -156,12 +156,14 @@ end
 --- Each flag's text will be found under its spelling.
 ---@param parser table
 ---@param measure Measure?
-function flags.declare(parser, measure)
-  for _, flag in ipairs((select(2, list(measure)))) do
-    local name = spelling(flag[1])
-    if flag[2] == "switch" then
+---@param left_out table<string, true>? names that the command lacks, unless they are the measure's own
+function flags.declare(parser, measure, left_out)
+  local _, all, own = list(measure)
+  for _, flag in ipairs(all) do
+    local name, is_wanted = spelling(flag[1]), own[flag[1]] or not (left_out and left_out[flag[1]])
+    if is_wanted and flag[2] == "switch" then
       parser:flag(name, flag[3]):target(name)
-    else
+    elseif is_wanted then
       parser:option(name, flag[3]):argname(flag.argument or KINDS[flag[2]].argument):target(name)
     end
   end

@@ -8,7 +8,12 @@ local commands = {}
 
 ---@param arguments string[]
 function commands.eval(arguments)
-  require("qroof.cli.eval")(table.move(arguments, 2, #arguments, 1, {}))
+  require("qroof.cli.eval").run(table.move(arguments, 2, #arguments, 1, {}))
+end
+
+---@param arguments string[]
+function commands.least(arguments)
+  require("qroof.cli.least")(table.move(arguments, 2, #arguments, 1, {}))
 end
 
 ---@param arguments string[]

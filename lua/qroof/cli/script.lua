@@ -4,11 +4,12 @@ local habits = require "qroof.habits"
 local system = require "qroof.native.system"
 local usage = require "qroof.cli.usage"
 
-local COMMANDS = { "eval", "verify", "measures", "help" }
+local COMMANDS = { "eval", "least", "verify", "measures", "help" }
 
 local USAGE = [=[
 Usage: qroof [-e CODE]... [-i] [SCRIPT [ARG...]]
        qroof eval MEASURE STATE_FILE [OPTION...]
+       qroof least MEASURE TABLE_FILE [OPTION...]
        qroof verify RESULT.json STATE_FILE [OPTION...]
        qroof measures | help [NAME] | --help | --version]=]
 

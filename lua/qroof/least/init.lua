@@ -130,4 +130,4 @@ local function least(measure, given_data, given)
   return setmetatable(found, result.metatable)
 end
 
-return { least = least }
+return { least = least, resolve = resolve, foreign_options = FOREIGN_OPTIONS }

@@ -57,7 +57,7 @@ local function nearest_blocks(blocks)
     shift = all[#all + 1 - count] > (sum - 1) / count and (sum - 1) / count or shift
   end
   for index, spectrum in ipairs(spectra) do
-    spectra[index] = with_spectrum(spectrum[2], operations.maximum(spectrum[1] - shift, 0))
+    spectra[index] = with_spectrum(spectrum[2], operations.larger(spectrum[1] - shift, 0))
   end
   return spectra
 end
@@ -67,8 +67,8 @@ end
 ---@return Matrix
 local function nearest_multiplier(self, multiplier)
   local values, vectors = native.eigen(multiplier)
-  values = operations.maximum(values, 0)
-  values = self.limit == "spectral" and operations.minimum(values, 1)
+  values = operations.larger(values, 0)
+  values = self.limit == "spectral" and operations.smaller(values, 1)
     or self.limit == "frobenius" and values / math.max(1, values:norm()) or values
   return with_spectrum(vectors, values)
 end
