@@ -190,7 +190,6 @@ function Rounds:run(goal, tolerance)
     end
     self:keep_witness(witness)
     gap = math.min(ceiling, 1e3) - self.witness.floor
-    if os.getenv "QDEBUG" then print(("%3d w %.0e  value %.11f gap %.1e depth %.1e  terms %d minima %d mu %g idle %d evals %d %.2fs"):format(round, engine.width, value, gap, depth, #self.terms, #self.minima, engine.stiffness, idle, engine.evaluations, os.clock())) end
     local has_gained = gap < 0.7 * mark.gap or ceiling < mark.value - math.max(goal, gap / 10) / 10
     idle, mark = has_gained and 0 or idle + 1, has_gained and { gap = gap, value = ceiling } or mark
     self.stopped_by = self.report(self) == false and "progress" or nil
