@@ -124,8 +124,12 @@ bool descend_terms(Terms *terms, Model *model, const Penalty *penalty, Effort ef
   if (!arena.failed) {
     const Split split = {NULL, blocks, 1, (int)model_block_length(model)};
     const LbfgsProblem problem = {tape->kernels, split, evaluate, &self, proceed, model->budget};
-    const LbfgsSettings settings = {MEMORY,           effort.iterations,        effort.tolerance,
-                                    .patient = true,  .target = -INFINITY,      .first_step = FIRST_STEP,
+    const LbfgsSettings settings = {MEMORY,
+                                    effort.iterations,
+                                    effort.tolerance,
+                                    .patient = true,
+                                    .target = -INFINITY,
+                                    .first_step = FIRST_STEP,
                                     .longest_step = LONGEST_STEP};
     load(point, &self, terms);
     end = lbfgs_minimize(point, &problem, &settings).end;

@@ -86,7 +86,7 @@ double model_rescale(const Model *model, Complex *row, double length) {
 
 // Evaluates one block with each term's own constant, or with the one that is given if that is no worse.
 static bool try_constant(Terms *terms, int first, Model *model, const double *block, int constant) {
-  _Alignas(64) double values[MOST_LANES];
+  _Alignas(64) double values[MOST_LANES] = {0};
   int constants[MOST_LANES] = {0};
   const int present = smaller(model->lanes, terms->count - first);
   for (int lane = 0; lane < present; lane++)

@@ -72,19 +72,23 @@ describe("q.least", function()
     local rho = (q.eye(2) + 0.6 * P "X" + 0.6 * P "Z") / 2
     assert.near(M.stabilizer_entropy(rho).value,
       q.least(M.stabilizer_entropy, { { operator = "X", value = 0.6 }, { operator = "Z", value = 0.6 } }).value, 1e-8)
-    assert.near(1e6 * 0.55 ^ 2 / 2, q.least(function(psi) return 1e6 * (1 - psi:reduce { 1 }:purity()) end, data).value, 1e-2)
+    assert.near(1e6 * 0.55 ^ 2 / 2,
+      q.least(function(psi) return 1e6 * (1 - psi:reduce { 1 }:purity()) end, data).value, 1e-2)
   end)
 
   it("does not depend on an operator's scale or on a multiple of the identity", function()
-    local data = { { operator = 1e-6 * P "XX", value = 9e-7 }, { operator = 1e3 * (P "ZZ" + 100 * q.eye(4)), low = 100800 },
+    local data = { { operator = 1e-6 * P "XX", value = 9e-7 },
+      { operator = 1e3 * (P "ZZ" + 100 * q.eye(4)), low = 100800 },
       { operator = "II", value = 1 }, { operator = "XX", low = 0 } }
     assert.near(support.formation(0.7), q.least(M.entanglement_of_formation, data).value, 1e-8)
   end)
 
   it("handles data on the boundary", function()
     assert.near(math.log(3), q.least(M.entanglement_of_formation, fidelity(S.maximally_entangled(3), 1)).value, 1e-12)
-    assert.near(0.7, q.least(M.concurrence, { { operator = "XX", low = 1 }, { operator = "ZZ", value = 0.7 } }).value, 1e-7)
-    local data = { { operator = "XI", value = 0.8 }, { operator = "ZI", value = 0.6 }, { operator = "IX", value = 0.6 } }
+    assert.near(0.7, q.least(M.concurrence, { { operator = "XX", low = 1 }, { operator = "ZZ", value = 0.7 } }).value,
+      1e-7)
+    local data = { { operator = "XI", value = 0.8 }, { operator = "ZI", value = 0.6 },
+      { operator = "IX", value = 0.6 } }
     local result = q.least(M.coherence_of_formation, data)
     assert.near(binary_entropy(0.8) + binary_entropy(0.9), result.value, 1e-6)
     assert.equal(2, result.support.columns)
@@ -123,9 +127,11 @@ describe("q.least", function()
 
   it("repeats at any thread count, and returns a state that fits when it is stopped", function()
     local data = fidelity(S.w(4), 0.8)
-    local one, two = q.least(M.geometric_entanglement, data, { threads = 1 }), q.least(M.geometric_entanglement, data, { threads = 2 })
+    local one, two =
+      q.least(M.geometric_entanglement, data, { threads = 1 }), q.least(M.geometric_entanglement, data, { threads = 2 })
     assert.equal(one.value, two.value)
-    for reason, options in pairs { time_limit = { time_limit = 0 }, progress = { progress = function() return false end } } do
+    for reason, options in pairs { time_limit = { time_limit = 0 },
+      progress = { progress = function() return false end } } do
       local result = q.least(M.geometric_entanglement, data, options)
       assert.same({ false, reason }, { result.converged, result.stopped_by })
       assert.near(0.8, result.state:expect(data[1].operator), 1e-11)
@@ -164,7 +170,8 @@ describe("the lower side of q.least", function()
   it("has tight relaxations for a fidelity", function()
     local data = fidelity(S.maximally_entangled(3), 0.8)
     assert.near(0.7, q.least(M.negativity, data, { lower_bound = true }).lower_bound, 1e-7)
-    assert.near(0.1, q.least(M.geometric_entanglement, fidelity(S.ghz(3), 0.8), { lower_bound = true }).lower_bound, 1e-7)
+    assert.near(0.1, q.least(M.geometric_entanglement, fidelity(S.ghz(3), 0.8), { lower_bound = true }).lower_bound,
+      1e-7)
   end)
 
   it("has relaxations that stay below the value on random data", function()
@@ -172,7 +179,8 @@ describe("the lower side of q.least", function()
       local ket, data = support.ket({ 2, 2 }, seed), {}
       for index = 1, 6 do
         local operator = index == 1 and ket:projector() or support.hermitian(4, 10 * seed + index)
-        data[index] = { operator = operator, value = 0.98 * ket:expect(operator) + 0.005 * operator:trace(), error = 0.01 }
+        data[index] =
+          { operator = operator, value = 0.98 * ket:expect(operator) + 0.005 * operator:trace(), error = 0.01 }
       end
       local result = q.least(M.linear_entropy, data, { dims = { 2, 2 }, lower_bound = true })
       assert.near(result.value, result.lower_bound, 1e-6)

@@ -31,7 +31,8 @@ local function pauli_elements(letters)
     end
     if column ~ flips <= column then
       local sign = power % 4 < 2 and 1 or -1
-      table.move({ (column ~ flips) + 1, column + 1, (1 - power % 2) * sign, power % 2 * sign }, 1, 4, #elements + 1, elements)
+      table.move({ (column ~ flips) + 1, column + 1, (1 - power % 2) * sign, power % 2 * sign }, 1, 4, #elements + 1,
+        elements)
     end
   end
   return elements

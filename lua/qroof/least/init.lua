@@ -97,13 +97,13 @@ local function convert(call, found)
   found.offset = found.offset and found.offset * factor
 end
 
----@param measure Measure|function
+---@param given_measure Measure|function
 ---@param given_data table[]
 ---@param given table?
 ---@return Result
-local function least(measure, given_data, given)
-  local started, settings = system.seconds(), nil
-  measure, settings = resolve(measure, given)
+local function least(given_measure, given_data, given)
+  local started = system.seconds()
+  local measure, settings = resolve(given_measure, given)
   local data, record = data_of(given_data), options.record(settings)
   local formula = formulas.new(measure, settings, data.dims)
   local call = { measure = measure, settings = settings, budget = budgets.new(settings.time_limit, started) }

@@ -1,8 +1,9 @@
 -- The semidefinite programs behind the PPT relaxations with data, by a primal-dual method that needs only spectra.
 --
--- Each looks for blocks X ⪰ 0 of total trace one whose sum fits the data, with the least Σ tr CX + max_Q -tr Q X^Γ. For
--- any multipliers y and any admissible Q of each block, that is at least the least of y·m in the box plus the smallest
--- eigenvalue of any C - Q^Γ - Σ y_k O_k. The iterates only propose y and Q: `certified` judges them, with rounding.
+-- Each looks for blocks X ⪰ 0 of total trace one whose sum fits the data, with the least Σ tr CX + max_Q -tr Q X^Γ.
+-- For any multipliers y and any admissible Q of each block, that is at least the least of y·m in the box plus the
+-- smallest eigenvalue of any C - Q^Γ - Σ y_k O_k. The iterates only propose y and Q: `certified` judges them, with
+-- rounding.
 local boxes = require "qroof.moments.box"
 local construct = require "qroof.matrix.construct"
 local native = require "qroof.native.matrix"
@@ -129,12 +130,14 @@ end
 local function certified(self, point)
   local multipliers, least, magnitude, transposed = multipliers_of(self, point), math.huge, 1, {}
   for index, multiplier in ipairs(multipliers) do
-    magnitude = magnitude + math.abs(multiplier) * (self.norms[index] + math.abs(boxes.active_end(self.box, index, multiplier)))
+    magnitude = magnitude + math.abs(multiplier)
+      * (self.norms[index] + math.abs(boxes.active_end(self.box, index, multiplier)))
   end
   for index, slack in ipairs(slacks(self, point)) do
     transposed[index] = hermitian(point[self.count + index])
     local rows, values = transposed[index].rows, hermitian(slack):eigenvalues()
-    local doubt = 16 * (rows + #multipliers) * EPSILON * (magnitude + slack:norm() + math.sqrt(rows) * transposed[index]:norm())
+    local doubt =
+      16 * (rows + #multipliers) * EPSILON * (magnitude + slack:norm() + math.sqrt(rows) * transposed[index]:norm())
     least = math.min(least, values[#values] - doubt)
   end
   return { bound = least + boxes.least(self.box, multipliers), multipliers = multipliers, transposed = transposed }

@@ -1,5 +1,6 @@
--- `prove` and `lower_bound` for q.least. If no ket lies more than a depth below offset + Σ y_k O_k, then every state that
--- fits the data has at least the least of that in the box, less the depth. The oracles of qroof.proof bound the depth.
+-- `prove` and `lower_bound` for q.least. If no ket lies more than a depth below offset + Σ y_k O_k, then every state
+-- that fits the data has at least the least of that in the box, less the depth. The oracles of qroof.proof bound the
+-- depth.
 local boxes = require "qroof.moments.box"
 local budgets = require "qroof.budget"
 local cells = require "qroof.native.cells"
@@ -130,9 +131,11 @@ local function alternate(self, oracle)
     local verdict = oracle.depth(witness, tolerance)
     local is_last = round == MOST_ROUNDS or (verdict.deepest or verdict.depth) > 0.9 * last_depth
     verdict = is_last and verdict.deepest and oracle.depth(witness, verdict.deepest / 8, nil, true) or verdict
-    self.cells, self.obstacle, last_depth = self.cells + verdict.cells, verdict.obstacle, verdict.deepest or verdict.depth
+    self.cells, self.obstacle, last_depth =
+      self.cells + verdict.cells, verdict.obstacle, verdict.deepest or verdict.depth
     if rounding.below(mean - verdict.depth) > self.floor.value then
-      self.floor = { value = rounding.below(mean - verdict.depth), method = oracle.name, assumption = oracle.assumption }
+      self.floor = { value = rounding.below(mean - verdict.depth), method = oracle.name,
+        assumption = oracle.assumption }
     end
     if is_last or not verdict.kets[1] or is_over(self) then
       return
@@ -156,7 +159,8 @@ local function problem_of(call, formula, trace, size)
   if problem.width == 0 or size > MOST_ORACLE_LEVELS then
     return problem, nil, ("the proofs reach %d levels, and these data have %d"):format(MOST_ORACLE_LEVELS, size)
   end
-  problem.spectrum = { eigenvalues = {}, eigenvectors = construct.eye(size):with_dims(formula.dims, { size }), dropped = 0 }
+  problem.spectrum =
+    { eigenvalues = {}, eigenvectors = construct.eye(size):with_dims(formula.dims, { size }), dropped = 0 }
   for index = 1, size do
     problem.spectrum.eigenvalues[index] = 1 / size
   end
@@ -228,10 +232,12 @@ return function(call, formula, task, found)
   end
   local whole = is_boundary and support.problem(task.data, settings.seed, true) or task.problem
   local _ <close> = is_boundary and whole.space or nil
-  whole.is_boundary, problem.budget = is_boundary, budgets.new(settings.time_limit and call.budget:left() or OWN_SECONDS)
+  whole.is_boundary, problem.budget =
+    is_boundary, budgets.new(settings.time_limit and call.budget:left() or OWN_SECONDS)
   local floor = problem.limit and { value = problem.sign * problem.limit + 0.0, method = "the measure's limit",
     assumption = "the limit of %s holds on every ket" } or { value = -math.huge, method = "the decomposition alone" }
-  local self = { call = call, formula = formula, problem = problem, whole = whole, found = found, floor = floor, cells = 0,
+  local self = { call = call, formula = formula, problem = problem, whole = whole, found = found, floor = floor,
+    cells = 0,
     evaluations = found.evaluations, ceiling = problem.width > 0 and ceiling_of(problem, found) or found.value }
   local no_relaxation = relaxation.refusal(call.measure, size)
   if not no_relaxation and (settings.lower_bound or not is_over(self)) then

@@ -1,7 +1,8 @@
 -- Lower bounds on the least entanglement that data allow, from PPT relaxations with the data as constraints.
 --
--- On a ket, -<Q^Γ> is at most the negativity if 0 ⪯ Q ⪯ 1, and at most half the concurrence if Q ⪰ 0 has a Frobenius
--- norm of at most 1. On two copies of a ket, 1 - swap gives the linear entropy, and <Q^Γ> ≥ 0 for any Q ⪰ 0.
+-- On a ket, -<Q^Γ> is at most the negativity if 0 ⪯ Q ⪯ 1, and at most half the concurrence if Q ⪰ 0 has a
+-- Frobenius norm of at most 1. On two copies of a ket, 1 - swap gives the linear entropy, and <Q^Γ> ≥ 0 for any Q ⪰
+-- 0.
 local axes = require "qroof.matrix.axes"
 local budgets = require "qroof.budget"
 local construct = require "qroof.matrix.construct"

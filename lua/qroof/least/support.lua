@@ -1,7 +1,8 @@
 -- Finds a state that fits the data, or shows that there is none.
 --
--- Data on the boundary, such as a fidelity of 1, have no finite multipliers. But all the states that fit them lie in one
--- subspace, and there they are no longer on the boundary. That subspace is the support of a generic state that fits.
+-- Data on the boundary, such as a fidelity of 1, have no finite multipliers. But all the states that fit them lie in
+-- one subspace, and there they are no longer on the boundary. That subspace is the support of a generic state that
+-- fits.
 local axes = require "qroof.matrix.axes"
 local boxes = require "qroof.moments.box"
 local check = require "qroof.check"
@@ -104,11 +105,12 @@ local function extreme_eigenspace(space, box, spreads)
     for sign = -1, spread < math.sqrt(FITTING) * 10 * box.scales[index] and 1 or -2, 2 do
       local factors = boxes.multipliers(box, index, sign)
       local values, vectors = native.eigen(space:combine(factors))
-      local edge, count = values[1] - REACHED * box.scales[index], 1
+      local edge, count = values[1] - REACHED * (box.scales[index] + math.abs(values[1])), 1
       while count < #values and values[count + 1] >= edge do
         count = count + 1
       end
-      if count < #values and boxes.least(box, factors) >= edge then
+      local is_apart = count < #values and values[count + 1] < edge - LEAST_SCALE * box.scales[index]
+      if is_apart and boxes.least(box, factors) >= edge then
         return first_columns(vectors, count)
       end
     end
@@ -170,7 +172,8 @@ local function examine(problem, source)
   if eigenspace or size == 1 or count < size and not (is_slow and size <= MOST_GENERIC_LEVELS) then
     return eigenspace or nil
   end
-  local subspace = occupied_subspace(count < size and fit(space, mixed_terms(size, size, source), box, MOST_STEPS) or terms)
+  local subspace =
+    occupied_subspace(count < size and fit(space, mixed_terms(size, size, source), box, MOST_STEPS) or terms)
   problem.slack = subspace and SUPPORT_SLACK or problem.slack
   return subspace
 end
@@ -191,7 +194,8 @@ function support.problem(data, seed, whole)
   end
   for index, spread in ipairs(problem.space:spreads(problem.start)) do
     local is_exact = box.low[index] == box.high[index]
-    box.scales[index] = math.max(spread, (is_exact and not problem.basis and LEAST_SCALE * 10 or 0.1) * box.scales[index])
+    box.scales[index] =
+      math.max(spread, (is_exact and not problem.basis and LEAST_SCALE * 10 or 0.1) * box.scales[index])
   end
   return problem
 end

@@ -31,7 +31,8 @@ end
 local function header_mistake(cells)
   local third = (cells[3] or "error"):lower()
   if #cells > 3 or (cells[2] or ""):lower():find "^low" or (cells[2] or ""):lower():find "^min"
-    or not (third:find "err" or third:find "^s[dt]" or third:find "^sem?$" or third:find "sigma" or third:find "^unc") then
+    or not (third:find "err" or third:find "^s[dt]" or third:find "^sem?$" or third:find "sigma"
+      or third:find "^unc") then
     return "the columns must be a Pauli string, a value and perhaps an error"
   end
 end
@@ -44,7 +45,8 @@ local function datum_of(line, cells)
   local value, error = finite(cells[2]), finite(cells[3])
   if not cells[1]:find "^[IXYZixyz]+$" then
     return nil, ("%s is not a string of the letters I, X, Y and Z"):format(check.describe(cells[1]))
-  elseif line:gsub("#.*", ""):find "%d,%d" and line:find "^%s*%S-%a[\"']?%s*[;%s]%s*[-+%d]" or line:find "[,;]%s*[,;]%s*%S" then
+  elseif line:gsub("#.*", ""):find "%d,%d" and line:find "^%s*%S-%a[\"']?%s*[;%s]%s*[-+%d]"
+    or line:find "[,;]%s*[,;]%s*%S" then
     return nil, "write numbers with a decimal point, and leave no cell empty"
   elseif not value or #cells > 3 or cells[3] and not (error and error >= 0) then
     return nil, "expected a Pauli string, a value, and perhaps an error that is not negative"
@@ -78,7 +80,8 @@ return function(path, sigmas)
       datum, mistake = datum_of(line, cells)
     end
     if datum and data[1] and #datum.operator ~= #data[1].operator then
-      mistake = ("%s has %d letters, but the first string has %d"):format(datum.operator, #datum.operator, #data[1].operator)
+      mistake = ("%s has %d letters, but the first string has %d"):format(datum.operator, #datum.operator,
+        #data[1].operator)
     end
     if mistake then
       check.fail("%s, line %d: %s", path, number, mistake)

@@ -127,7 +127,7 @@ end
 ---@return Engine
 return function(call, formula, tape, problem, budget)
   local scale = formula.scale
-  local is_plain = not (scale > 0) or scale >= LEAST_PLAIN_SIZE and scale <= MOST_PLAIN_SIZE
+  local is_plain = scale == 0 or scale >= LEAST_PLAIN_SIZE and scale <= MOST_PLAIN_SIZE
   return setmetatable({
     problem = problem,
     formula = formula,

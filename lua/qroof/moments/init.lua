@@ -42,7 +42,8 @@ local function run_smoothed(rounds, goal, tolerance)
     end
   end
   local last, kept = rounds:scan(0, goal / 100), rounds.witness
-  local is_better = not rounds:is_over() and math.abs(rounds.value - last.floor) < math.abs(rounds.value - kept.floor) + gap
+  local is_better =
+    not rounds:is_over() and math.abs(rounds.value - last.floor) < math.abs(rounds.value - kept.floor) + gap
   rounds.witness = is_better and last or kept
   return is_better and 0 or gap
 end
@@ -151,7 +152,7 @@ local function search(call, formula, problem, seconds)
   call.scale = formula.scale
   local ran, found = system.shielded(pcall, best_restart, call, formula, tape, problem, seconds)
   if not ran and type(found) == "table" and found.ket then
-    recording.explain_fault(formula, tape, found.ket)
+    recording.explain_fault(formula, tape, { faulty = found.ket, states = {} })
     return search(call, formula, problem, seconds)
   elseif not ran then
     error(found, 0)

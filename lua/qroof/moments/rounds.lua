@@ -168,7 +168,7 @@ function Rounds:run(goal, tolerance)
   local engine, gap, depth, idle, ceiling = self.engine, 1, math.huge, 0, math.huge
   local mark = { gap = math.huge, value = math.huge }
   self.witness = nil
-  for round = 1, MOST_ROUNDS do
+  for _ = 1, MOST_ROUNDS do
     local needed = math.max(tolerance, TOLERANCE_PER_GAP * math.min(gap, depth, 1) * math.min(1, gap * 1e3))
     if depth > gap / 3 and gap > 1e3 * goal then
       self:descend(ROUGH_ITERATIONS, needed)

@@ -60,7 +60,8 @@ static size_t listed_elements(lua_State *L, Element *elements, int size) {
 static void gather_elements(lua_State *L, Element *elements, size_t *starts, int count, int size) {
   for (int k = 0; k < count; k++, lua_pop(L, 1)) {
     const bool is_list = lua_rawgeti(L, 2, k + 1) == LUA_TTABLE;
-    starts[k + 1] = starts[k] + (is_list ? listed_elements : dense_elements)(L, elements ? elements + starts[k] : NULL, size);
+    starts[k + 1] =
+        starts[k] + (is_list ? listed_elements : dense_elements)(L, elements ? elements + starts[k] : NULL, size);
   }
 }
 
@@ -69,7 +70,8 @@ static void read_operators(lua_State *L, Holder *holder, int size) {
   const int count = (int)lua_rawlen(L, 2);
   size_t *starts = require_memory(L, ARENA_ARRAY(arena, size_t, count + 1));
   gather_elements(L, NULL, starts, count, size);
-  Element *elements = require_memory(L, starts[count] < INT_MAX ? ARENA_ARRAY(arena, Element, starts[count] + 1) : NULL);
+  Element *elements =
+      require_memory(L, starts[count] < INT_MAX ? ARENA_ARRAY(arena, Element, starts[count] + 1) : NULL);
   gather_elements(L, elements, starts, count, size);
   operators_init(&holder->space.operators, &holder->arena, size, count, elements, starts);
 }
@@ -198,8 +200,9 @@ typedef enum { EVALUATE, CHOOSE, DESCEND, SCAN, SCAN_INNER } Move;
 static bool move_terms(Terms *terms, Model *model, Move move, const Penalty *penalty, double level, Effort effort) {
   Pool *pool = pool_create(model->objective.threads);
   const bool moved = move == DESCEND ? descend_terms(terms, model, penalty, effort, pool)
-                     : move >= SCAN  ? scan_terms(terms, model, move == SCAN ? penalty->multipliers : NULL, level, effort, pool)
-                                     : true;
+                     : move >= SCAN
+                         ? scan_terms(terms, model, move == SCAN ? penalty->multipliers : NULL, level, effort, pool)
+                         : true;
   pool_destroy(pool);
   return moved && model_evaluate(terms, model, move == CHOOSE);
 }
@@ -246,9 +249,9 @@ static int move(lua_State *L) {
 
 int open_moments(lua_State *L) {
   static const luaL_Reg functions[] = {{"space", new_space}, {NULL, NULL}};
-  static const luaL_Reg methods[] = {{"combine", combine}, {"means", means}, {"spreads", spreads}, {"project", project},
-                                     {"reweigh", reweigh}, {"move", move},       {"__close", release},
-                                     {"__gc", release},    {NULL, NULL}};
+  static const luaL_Reg methods[] = {{"combine", combine}, {"means", means},     {"spreads", spreads},
+                                     {"project", project}, {"reweigh", reweigh}, {"move", move},
+                                     {"__close", release}, {"__gc", release},    {NULL, NULL}};
   luaL_newmetatable(L, SPACE_METATABLE);
   luaL_setfuncs(L, methods, 0);
   lua_pushvalue(L, -1);
