@@ -244,7 +244,8 @@ describe("a proof", function()
     for _, corner in ipairs { 9e-14, -1e-9 } do
       local result, warnings = with_corner(corner, 1e-8)
       holds(result, 0.4, 1e-9)
-      assert.matches("is for the cleaned state.*eigenvalues near zero were cut", warnings)
+      assert.matches("is for the cleaned state.*eigenvalues near zero were cut", result.proof.caveat)
+      assert.equal(corner > 0, warnings:find(result.proof.caveat, 1, true) ~= nil)
       assert.matches(result.proof.caveat, tostring(result), 1, true)
     end
     local result, warnings = with_corner(1e-12, 1e-6)

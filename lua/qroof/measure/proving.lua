@@ -125,7 +125,7 @@ function proving.solve(call, formula, width)
     check.warn("the interval for %s is %.1e wide, not %g: %s", problem.name, found.interval[2] - found.interval[1],
       width, found.proof.shortfall)
   end
-  local caveat = found.proven and not call.spectrum.repaired and cleaning.caveat(problem, width)
+  local caveat = found.proven and cleaning.was_state(call.spectrum) and cleaning.caveat(problem, width)
   if caveat then
     check.warn("the interval for %s %s", problem.name, caveat)
   end

@@ -6,6 +6,15 @@ local cleaning = {}
 
 -- The eigensolver alone moves a state by up to about half of this.
 local NOISE = 16 * rounding.epsilon
+-- The rank cut moves it by less than this, so a matrix that moves further had negative eigenvalues.
+local MOST_CUT = 1e-12
+
+--- Whether the matrix that was given has a roof of its own, which could differ.
+---@param spectrum Spectrum
+---@return boolean
+function cleaning.was_state(spectrum)
+  return (spectrum.moved or 0) < MOST_CUT
+end
 
 --- The end of a sentence about an interval of this width. Nil if cleaning is unlikely to matter to it.
 ---@param problem Problem
