@@ -9,18 +9,24 @@ local function rugged(psi)
   return q.real(q.exp(9 * q.i * z) + q.exp(7 * q.i * x)) + 0.3 * z * x
 end
 
+--- Each restart rescales this by a factor of its own.
+local function huge(psi)
+  return 1e3 * rugged(psi)
+end
+
+local rho = q.states.bloch(0.2, 0.1, -0.3)
+
 describe("more restarts never lose, and gain among local minima:", function()
-  local rho = q.states.bloch(0.2, 0.1, -0.3)
   for _, method in ipairs { "default", "paper" } do
     for roof, sign in pairs { convex = 1, concave = -1 } do
       it(method .. ", " .. roof, function()
         local gains = 0
-        for seed = 1, 4 do
+        for seed = 1, 6 do
           local options = { method = method, roof = roof, terms = 2, refine = false, seed = seed, restarts = 1 }
-          local before = q.roof(rugged, rho, options).value
+          local before = q.roof(seed % 2 == 0 and huge or rugged, rho, options).value
           for restarts = 2, 8 do
             options.restarts = restarts
-            local value = q.roof(rugged, rho, options).value
+            local value = q.roof(seed % 2 == 0 and huge or rugged, rho, options).value
             assert.is_true(sign * value <= sign * before)
             gains, before = gains + (sign * (before - value) > 1e-3 and 1 or 0), value
           end
@@ -29,11 +35,21 @@ describe("more restarts never lose, and gain among local minima:", function()
       end)
     end
   end
+
+  it("after a start in a poor one", function()
+    local poorest
+    for seed = 1, 6 do
+      local result = q.roof(rugged, rho, { terms = 2, refine = false, seed = seed })
+      poorest = poorest and poorest.value > result.value and poorest or result
+    end
+    local result = q.roof(rugged, rho, { terms = 2, refine = false, start = poorest, restarts = 12 })
+    assert.is_true(result.value < poorest.value - 1e-3)
+  end)
 end)
 
 describe("a gap covers the miss", function()
   it("of the paper's method in a local minimum, and is small in the global one", function()
-    local rho, misses = q.states.bloch(0.2, 0.1, -0.3), 0
+    local misses = 0
     local best = q.roof(rugged, rho)
     for seed = 1, 6 do
       local result = q.roof(rugged, rho, { method = "paper", terms = 2, restarts = 1, seed = seed })
@@ -42,6 +58,14 @@ describe("a gap covers the miss", function()
     end
     assert.is_true(misses > 0)
     assert.is_true(M.linear_entropy(support.two_qubits(2, 1), { method = "paper" }).gap < 1e-5)
+  end)
+
+  it("in the formula's own unit", function()
+    local best = q.roof(huge, rho)
+    for seed = 1, 6 do
+      local result = q.roof(huge, rho, { terms = 2, refine = false, seed = seed })
+      assert.is_true(result.gap >= result.value - best.value)
+    end
   end)
 
   -- Rounding keeps the terms off so sharp a cusp, where the smoothed formula sees nothing left to gain.
