@@ -14,6 +14,8 @@ packages_of() {
     python) echo python3-dev python3-venv ;;
     plot) echo gnuplot-nox ;;
     install) echo luarocks man-db ;;
+    mpi) echo openmpi-bin mpich ;; # mpirun stays Open MPI's, which has the higher priority
+    slurm) echo slurmctld slurmd slurm-client munge iproute2 ;;
     compiler) echo clang-19 ;;
     *) echo "setup: unknown group '$1'" >&2 && return 2 ;;
   esac

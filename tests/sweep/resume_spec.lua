@@ -171,9 +171,25 @@ describe("a launcher's environment", function()
       SLURM_ARRAY_TASK_MIN = "0", SLURM_ARRAY_TASK_MAX = "2", SLURM_ARRAY_TASK_COUNT = "3" })
   end)
 
+  it("divides a node among the ranks of mpirun", function()
+    local function workers(cpus_per_task, cpus_on_node, on_node)
+      return share { OMPI_COMM_WORLD_RANK = "0", OMPI_COMM_WORLD_SIZE = "4", OMPI_COMM_WORLD_LOCAL_SIZE = on_node,
+        SLURM_CPUS_PER_TASK = cpus_per_task, SLURM_CPUS_ON_NODE = cpus_on_node }[4]
+    end
+    assert.same({ 1, 1, 1, 1 },
+      { workers("4", "4", "4"), workers("4", nil, "4"), workers("4", "4"), workers(nil, "8") })
+    assert.same({ 4, 2, 1 }, { workers("4", "16", "4"), workers("4", "4", "2"), workers("2", "2", "4") })
+  end)
+
+  it("keeps a single process to its allocation", function()
+    assert.same({ 1, 1, true, 3 }, share { SLURM_CPUS_ON_NODE = "3" })
+    assert.same({ 1, 1, true, 2 }, share { NSLOTS = "2", SGE_TASK_ID = "undefined" })
+    assert.same({ 1, 1, true, 5 }, share { LSB_DJOB_NUMPROC = "5", LSB_JOBINDEX = "0" })
+    assert.same({ 1, 1, true, 4 }, share { NCPUS = "4", PBS_JOBID = "7.server" })
+    assert.same({ 1, 1, true }, share { NCPUS = "4" })
+  end)
+
   it("is refused when points would be lost", function()
-    refused("evenly spaced", share, { SLURM_ARRAY_TASK_ID = "5", SLURM_ARRAY_TASK_MIN = "1",
-      SLURM_ARRAY_TASK_MAX = "7", SLURM_ARRAY_TASK_COUNT = "3" })
     refused("SLURM_ARRAY_TASK_COUNT should be a whole number", share, { SLURM_ARRAY_TASK_ID = "5" })
     refused("not below", share, { PMI_RANK = "2", PMI_SIZE = "2" })
   end)

@@ -48,7 +48,7 @@ end
 ---@return table<any, string>
 local function library_names()
   local names = { [package] = "package", [package.loaded] = "package.loaded" }
-  local _ = pairs(require "qroof") -- loads all of it
+  local _ = pairs(require "qroof") -- loads every module, since a script may reach any of their functions
   for _, library in ipairs(LIBRARIES) do
     add_names(names, package.loaded[library], library, DEPTH_OF_NAMES[library] or 1)
   end

@@ -1,106 +1,79 @@
 -- q.sweep: a function over many points, on all cores or a cluster, in a way that survives a kill.
+local arrays = require "qroof.sweep.arrays"
 local check = require "qroof.check"
 local defaults = require "qroof.defaults"
-local evaluate = require "qroof.sweep.evaluate"
-local inputs = require "qroof.sweep.inputs"
 local journals = require "qroof.sweep.journal"
 local launcher = require "qroof.sweep.launcher"
+local new_sweep = require "qroof.sweep.work"
 local points = require "qroof.sweep.points"
-local process = require "qroof.native.process"
-local progress = require "qroof.sweep.progress"
-local resume = require "qroof.sweep.resume"
+local ranks = require "qroof.sweep.ranks"
 local rows_of = require "qroof.sweep.rows"
 local spacing = require "qroof.sweep.spacing"
 local system = require "qroof.native.system"
 local tables = require "qroof.tabular.table"
-local warnings = require "qroof.warnings"
 local workers = require "qroof.sweep.workers"
 
 local OPTIONS = {
   file = "string", seed = "integer", workers = "integer", progress = "boolean", keep = "boolean", details = "boolean",
+  share = "boolean",
 }
 local MOST_WORKERS = 1024
-local ALONE = { index = 1, count = 1, together = true }
 
--- A sweep inside a point belongs to that point alone, whatever the launcher says.
-local inside_worker = false
-
----@class Sweep
----@field plan Plan
----@field compute function
----@field options table as OPTIONS has them, with `seed` and `workers` always present
----@field share Share
----@field journal Journal?
----@field resumption Resumption?
----@field records table<integer, Record>
-
--- Shares take turns, because neighbouring points tend to cost about the same.
----@param sweep Sweep
----@param share Share
----@return integer[] indices those of the share that have no outcome yet
----@return integer total
-local function outstanding(sweep, share)
-  local indices, total = {}, 0
-  for index = share.index, #sweep.plan.points, share.count do
-    indices[#indices + 1] = not sweep.records[index] and index or nil
-    total = total + 1
+-- A sweep inside a point belongs to that point alone. So does one without a file to a task that would claim points.
+---@param options table
+---@return Share
+local function share_of(options)
+  if workers.is_worker then
+    return launcher.alone()
   end
-  return indices, total
+  local share = options.share ~= false and launcher.share(os.getenv)
+  if not share or not options.file and share.count == 1 then
+    return launcher.alone(os.getenv)
+  elseif not options.file then
+    check.fail("q.sweep: this is one of %d processes of a launcher, and they merge their points through a file that "
+      .. "all can reach; add the option file = \"NAME.csv\", or share = false if each runs its own sweep", share.count)
+  end
+  return share
 end
 
----@param sweep Sweep
----@param outcome Record
----@return nil
-local function receive(sweep, outcome)
-  for _, key in ipairs(check.names(outcome.warnings or {})) do
-    local place, text = key:match "^(.-)\0(.*)"
-    warnings.add(place, text, outcome.warnings[key])
+---@param given table?
+---@return table options
+---@return Share
+local function read_options(given)
+  local options = check.typed_options(given, OPTIONS, "q.sweep")
+  local share = share_of(options)
+  defaults.seed_was_drawn = defaults.seed_was_drawn or not options.seed
+  options.seed = options.seed or defaults.seed
+  options.workers = options.workers
+    or math.min(defaults.threads or system.processors(), share.workers or MOST_WORKERS, MOST_WORKERS)
+  if options.progress == nil and defaults.progress == false then
+    options.progress = false
   end
-  sweep.records[outcome.index], outcome.warnings = outcome, nil
-  inputs.add(outcome.inputs or {})
-  if sweep.resumption then
-    sweep.resumption:save(outcome)
+  if options.workers < 1 or options.workers > MOST_WORKERS then
+    check.fail("q.sweep: workers must be from 1 to %d, not %d", MOST_WORKERS, options.workers)
+  elseif options.file and not options.file:lower():find("^[^\0]+%.csv$") then
+    check.fail("q.sweep: the file is written as CSV, so its name must end in .csv: %s", options.file)
   end
+  return options, share
 end
 
+--- Rank 0 writes the table, but it may be gone, so whoever finishes the last point does too.
 ---@param sweep Sweep
----@return nil
-local function compute_share(sweep)
-  local indices, total = outstanding(sweep, sweep.share)
-  if #indices < total and sweep.options.progress ~= false then
-    io.stderr:write(("%d of %d points are taken from %s; to compute them anew, delete it and %s\n"):format(
-      total - #indices, total, sweep.journal.folder, sweep.options.file))
+---@return boolean writes whether this process is to write the table, if that is complete
+local function do_part(sweep)
+  local share = sweep.share
+  sweep:compute_share()
+  if not share.launch then
+    return true
   end
-  local bar <close> = progress.start(total, total - #indices, sweep.options.progress)
-  workers.run {
-    indices = indices,
-    workers = sweep.options.workers,
-    evaluate = function(index)
-      inside_worker = true
-      return evaluate(sweep, index)
-    end,
-    finished = function(outcome)
-      receive(sweep, outcome)
-      bar.done, bar.failed = bar.done + 1, bar.failed + (outcome.error and 1 or 0)
-    end,
-    tick = function() bar:draw() end,
-  }
-end
-
--- The tasks of a job array cannot wait for each other: the rest may not start until this one has ended.
----@param sweep Sweep
----@return nil
-local function gather_shares(sweep)
+  sweep:gather()
+  if share.task then
+    arrays.finish_own_sweep(sweep)
+  end
+  local was_last = sweep.computed > 0 and not sweep:missing()[1]
+  local took_over = (share.together or share.claims) and ranks.wait(sweep)
   sweep.journal:close()
-  sweep.resumption:gather()
-  local pause, missing = 0.01, sweep.share.together and outstanding(sweep, ALONE) or {}
-  while missing[1] do
-    sweep.resumption:check_awaited(missing[1])
-    process.ready({}, pause)
-    pause = math.min(1.5 * pause, 5)
-    sweep.resumption:gather()
-    missing = outstanding(sweep, ALONE)
-  end
+  return share.rank == 0 or was_last or took_over
 end
 
 ---@param sweep Sweep
@@ -108,6 +81,15 @@ end
 local function table_of(sweep)
   local rows = rows_of(sweep.plan, sweep.records, sweep.share.index)
   return sweep.options.details and tables.with_details(rows) or rows
+end
+
+-- An error that carries the finished points, so that the REPL or a script can keep them.
+---@param sweep Sweep
+---@return { partial: SweepTable }
+local function interruption(sweep)
+  local count = #sweep.plan.points
+  local message = ("after %d of %d points, the sweep was interrupted"):format(count - #sweep:missing(), count)
+  return setmetatable({ partial = table_of(sweep) }, { __tostring = function() return message end })
 end
 
 ---@param rows SweepTable
@@ -121,35 +103,18 @@ local function warn_of_failures(rows)
   end
 end
 
--- An error that carries the finished points, so that the REPL or a script can keep them.
 ---@param sweep Sweep
----@return { partial: SweepTable }
-local function interruption(sweep)
-  local count = #sweep.plan.points
-  local message = ("after %d of %d points, the sweep was interrupted"):format(count - #outstanding(sweep, ALONE), count)
-  return setmetatable({ partial = table_of(sweep) }, { __tostring = function() return message end })
-end
-
----@param given table?
----@param share Share
----@return table
-local function read_options(given, share)
-  local options = check.typed_options(given, OPTIONS, "q.sweep")
-  defaults.seed_was_drawn = defaults.seed_was_drawn or not options.seed
-  options.seed = options.seed or defaults.seed
-  options.workers = options.workers or not inside_worker and share.workers or defaults.threads or system.processors()
-  if options.progress == nil and defaults.progress == false then
-    options.progress = false
+---@param rows SweepTable complete
+---@return nil
+local function write_table(sweep, rows)
+  warn_of_failures(rows)
+  if sweep.journal then
+    tables.save(tables.with_details(rows), journals.details_of(sweep.options.file))
+    tables.save(rows, sweep.options.file)
   end
-  if options.workers < 1 or options.workers > MOST_WORKERS then
-    check.fail("q.sweep: workers must be from 1 to %d, not %d", MOST_WORKERS, options.workers)
-  elseif options.file and not options.file:lower():find("^[^\0]+%.csv$") then
-    check.fail("q.sweep: the file is written as CSV, so its name must end in .csv: %s", options.file)
-  elseif share.count > 1 and not options.file then
-    check.fail("q.sweep: this is one of %d processes of a launcher, and they merge their points through a file that "
-      .. "all can reach; add the option file = \"NAME.csv\"", share.count)
+  if sweep.claims then
+    sweep.claims:remove_earlier()
   end
-  return options
 end
 
 ---@param parameters table a grid, a list of tables of parameters, or a list of values
@@ -157,30 +122,24 @@ end
 ---@param options table?
 ---@return SweepTable
 local function run_sweep(parameters, compute, options)
-  local sweep = { plan = points.expand(parameters), compute = compute }
+  local plan = points.expand(parameters)
   if type(compute) ~= "function" and not (getmetatable(compute) or {}).__call then
     check.fail("q.sweep(parameters, compute, options): compute must be a function, not a %s", type(compute))
   end
   system.shielded(os.clock) -- raises an interruption that an earlier sweep or search has deferred
-  sweep.share = inside_worker and ALONE or launcher.share(os.getenv)
-  sweep.options = read_options(options, sweep.share)
-  local journal <close> = sweep.options.file and journals.open(sweep.options.file)
-  sweep.journal, sweep.resumption = journal, journal and resume(sweep, journal)
-  sweep.records = journal and sweep.resumption.records or {}
-  local finished, problem = pcall(compute_share, sweep)
-  if not finished then
-    error(system.allow_catching() and interruption(sweep) or problem, 0)
+  local sweep <close> = new_sweep(plan, compute, read_options(options))
+  if sweep.options.file then
+    sweep:resume()
   end
-  if sweep.share.count > 1 then
-    gather_shares(sweep)
+  local finished, writes_or_problem = pcall(do_part, sweep)
+  if not finished then
+    error(system.allow_catching() and interruption(sweep) or writes_or_problem, 0)
   end
   local rows = table_of(sweep)
-  if rows.complete and (sweep.share.index == 1 or not sweep.share.together) then
-    warn_of_failures(rows)
-    if journal then
-      tables.save(tables.with_details(rows), journals.details_of(sweep.options.file))
-      tables.save(rows, sweep.options.file)
-    end
+  if rows.complete and writes_or_problem then
+    write_table(sweep, rows)
+  elseif not rows.complete and sweep.share.task and sweep.share.rank == 0 then
+    arrays.report_missing(sweep)
   end
   return rows
 end

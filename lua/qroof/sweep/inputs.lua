@@ -9,7 +9,8 @@ local open, getenv = io.open, os.getenv
 -- An input is known by its path, or by this and a variable's name, which no path can be.
 local VARIABLE = "\0"
 -- These tell the processes of one sweep apart.
-local LAUNCHER_VARIABLES = { "^SLURM_", "^OMPI_", "^PMIX?_", "^HOSTNAME$" }
+local LAUNCHER_VARIABLES =
+  { "^SLURM_", "^OMPI_", "^PMIX?_", "^MPI_LOCAL", "^PBS_", "^SGE_", "^LSB_", "^JOB_ID$", "^HOSTNAME$" }
 
 ---@type table<string, string>? the digests of the inputs that were first read since the last report
 local unreported

@@ -1,16 +1,20 @@
--- The finished points of a sweep on disk, in the folder FILE.points. Each share appends to a file of its own, since
+-- The finished points of a sweep on disk, in the folder FILE.points. Each process appends to a file of its own, since
 -- appending to one file from several machines is not safe on a network file system. Every run adds a heading and then
--- its records, and nothing is ever taken out. A file of format 1 has a single heading, which names no function.
+-- its records, and nothing is ever taken out. An empty line shows that a rank is alive. A file of format 1 has a single
+-- heading, which names no function.
 local atomic = require "qroof.files.atomic"
 local check = require "qroof.check"
 local process = require "qroof.native.process"
 local record = require "qroof.sweep.record"
+local system = require "qroof.native.system"
 
 local journals = {}
 
 local HEADING = "qroof sweep, format %d: %d points of %s, seed %d, fingerprint %s"
 local HEADING_PATTERN = "^qroof sweep, format ([12]): (%d+) points of (.*), seed (%-?%d+), fingerprint (%x+)(.-)\r?$"
 local SEQUEL, SEQUEL_PATTERN = ", function %s, run %d, launch '%s'", "^, function (%x+), run (%d+), launch '(.*)'$"
+local SHARE, SHARE_PATTERN = "share-%d.txt", "^share%-(%d+)%.txt$"
+local SECONDS_OPEN, SECONDS_BETWEEN_HEARTBEATS = 1, 10
 
 ---@class Run one process's part of a journal
 ---@field count integer the points of its grid
@@ -19,16 +23,19 @@ local SEQUEL, SEQUEL_PATTERN = ", function %s, run %d, launch '%s'", "^, functio
 ---@field grid string the grid's fingerprint
 ---@field code string? the function's fingerprint; absent in format 1
 ---@field number integer larger than that of every earlier launch; 0 in format 1
----@field launch string?
----@field file string
+---@field launch string? the same for all processes that were started together
+---@field process integer the number in its file's name
+---@field is_new boolean? it began after this process did
 ---@field records Record[]
 ---@field inputs table<string, string> digests of the files and variables that its function read
 
 ---@class Journal
 ---@field folder string
 ---@field runs Run[] in the order of reading
+---@field own Run? this process's
 ---@field private files table<string, { offset: integer, run: Run? }> how far each has been read
 ---@field private output file*?
+---@field private opened number when the output was last opened
 local Journal = {}
 Journal.__index = Journal
 
@@ -60,7 +67,7 @@ function Journal:take(name, line)
   if line:find "^qroof" then
     file.run = read_heading(line)
     if file.run then
-      file.run.file = name
+      file.run.process, file.run.is_new = tonumber(name:match(SHARE_PATTERN)), self.own ~= nil
       table.insert(self.runs, file.run)
     end
     return
@@ -99,19 +106,68 @@ function Journal:refresh()
   local names, reason = process.list_folder(self.folder)
   table.sort(names or check.fail("q.sweep: cannot read %s", reason))
   for _, name in ipairs(names) do
-    if name:find("^share%-%d+%.txt$") then
+    if name:find(SHARE_PATTERN) then
       self:read_share(name)
     end
   end
 end
 
+--- How much a process has written, as of the last refresh.
+---@param number integer
+---@return integer bytes
+function Journal:length(number)
+  return (self.files[SHARE:format(number)] or { offset = 0 }).offset
+end
+
+--- The latest run of a process, if it belongs to this launch or began after it.
+---@param number integer
+---@return Run?
+function Journal:concurrent_run(number)
+  local run = (self.files[SHARE:format(number)] or {}).run
+  return run and (run.is_new or run.launch and run.launch == self.own.launch) and run or nil
+end
+
+--- A launcher may give two launches one name: MPICH always does. So a rank joins the latest attempt of that name,
+--- unless it has been part of it, in which case this is the next.
+---@param launch string
+---@param number integer the process
+---@return string
+function Journal:name_attempt(launch, number)
+  local latest = 1
+  for _, run in ipairs(self.runs) do
+    local name, attempt = (run.launch or ""):match "^(.*), attempt (%d+)$"
+    if name == launch then
+      latest = math.max(latest, tonumber(attempt) + (run.process == number and 1 or 0))
+    end
+  end
+  return ("%s, attempt %.0f"):format(launch, latest)
+end
+
+---@param succeeded any
+---@param reason string?
+---@return any succeeded
+function Journal:check_written(succeeded, reason)
+  return succeeded or check.fail("q.sweep: cannot write in %s: %s", self.folder, reason)
+end
+
+---@return string
+function Journal:own_path()
+  return self.folder .. "/" .. SHARE:format(self.own.process)
+end
+
+---@return file*
+function Journal:open_output()
+  if not self.output then
+    self.output, self.opened = self:check_written(io.open(self:own_path(), "ab")), system.seconds()
+    self.output:setvbuf("no")
+  end
+  return self.output
+end
+
 ---@param text string
 ---@return nil
 function Journal:write(text)
-  local written, reason = self.output:write(text)
-  if not written then
-    check.fail("q.sweep: cannot write in %s: %s", self.folder, reason)
-  end
+  self:check_written(self:open_output():write(text))
 end
 
 ---@param outcome Record
@@ -120,34 +176,39 @@ function Journal:append(outcome)
   self:write(record.encode(outcome) .. "\n")
 end
 
--- Closing is also what makes the lines visible to other machines on a network file system.
+-- A network file system sends the lines to its server only now, so this is where it reports a full disk or quota.
 ---@return nil
 function Journal:close()
-  if self.output then
-    self.output:close()
-    self.output = nil
+  local output = self.output
+  self.output = nil
+  if output then
+    self:check_written(output:close())
   end
 end
-Journal.__close = Journal.close
 
----@param share integer
----@return string
-function journals.share_file(share)
-  return ("share-%d.txt"):format(share)
+--- Keeps the file from staying open for long, so that other machines see its lines and a failure shows early.
+---@param is_awaited boolean other ranks need to see that this one is alive
+---@return nil
+function Journal:tick(is_awaited)
+  local seconds = system.seconds() - self.opened
+  if is_awaited and seconds >= SECONDS_BETWEEN_HEARTBEATS then
+    self:write "\n"
+  end
+  if seconds >= SECONDS_OPEN then
+    self:close()
+  end
 end
 
 ---@param run Run
 ---@return nil
 function Journal:begin(run)
-  local path, file, heading = self.folder .. "/" .. run.file, self.files[run.file], journals.heading(run) .. "\n"
-  if not file then
-    atomic.write(path, heading)
-  end
-  local output, reason = io.open(path, "ab")
-  self.output = output or check.fail("q.sweep: cannot write %s", reason)
-  output:setvbuf("no")
+  local file, heading = self.files[SHARE:format(run.process)], journals.heading(run) .. "\n"
+  self.own, self.opened = run, system.seconds()
   if file then
-    self:write((output:seek("end") > file.offset and " torn\n" or "") .. heading)
+    self:write((self:open_output():seek("end") > file.offset and " torn\n" or "") .. heading)
+    self:close()
+  else
+    atomic.write(self:own_path(), heading)
   end
 end
 
@@ -188,7 +249,7 @@ end
 function journals.first_run(file)
   local folder = journals.folder_of(file)
   for _, name in ipairs(process.list_folder(folder) or {}) do
-    local input <close> = name:find("^share%-%d+%.txt$") and io.open(folder .. "/" .. name, "rb")
+    local input <close> = name:find(SHARE_PATTERN) and io.open(folder .. "/" .. name, "rb")
     if input then
       return read_heading(input:read "l" or "")
     end

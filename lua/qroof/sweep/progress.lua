@@ -5,8 +5,8 @@ local BAR_WIDTH = 24
 local ON_TERMINAL, IN_LOG = { delay = 0.3, interval = 0.1 }, { delay = 0, interval = 10 }
 
 ---@class Progress
----@field done integer
----@field failed integer
+---@field private done integer
+---@field private failed integer
 ---@field private total integer
 ---@field private resumed integer points that were done before the clock started
 ---@field private started number
@@ -40,6 +40,18 @@ function Progress:line(elapsed)
     parts[#parts + 1] = duration(elapsed / computed * (self.total - self.done)) .. " left"
   end
   return table.concat(parts, ", ")
+end
+
+---@param failed boolean
+---@return nil
+function Progress:advance(failed)
+  self.done, self.failed = self.done + 1, self.failed + (failed and 1 or 0)
+end
+
+--- For a point that another process has taken.
+---@return nil
+function Progress:skip()
+  self.total = self.total - 1
 end
 
 ---@return nil

@@ -1,8 +1,8 @@
 -- The outcome of one point as one line of text: what a worker reports, and what the journal keeps.
 --
--- Fields are separated by tabs: the point's number, the launch, the error, then the name and value of each cell, and a
--- final full stop that a line torn by a kill lacks. The entries of the record's other maps have the map's name before
--- their own. JSON would not do: it has no NaN or infinity.
+-- Fields are separated by tabs: the point's number, a field that only format 1 used, the error, the name and value of
+-- each cell, and a final full stop that a line torn by a kill lacks. The entries of the record's other maps have the
+-- map's name before their own. JSON would not do: it has no NaN or infinity.
 local cells = require "qroof.tabular.cells"
 
 local record = {}
@@ -11,7 +11,6 @@ local record = {}
 ---@field index integer
 ---@field cells table<string, number|string|boolean>?
 ---@field error string?
----@field launch string? of a failure, the launch in which it happened
 ---@field details table<string, number|string>? what its results tell besides, such as their gaps
 ---@field inputs table<string, string>? digests of the inputs that it was the first of its run to read
 ---@field warnings table<string, integer>? counts, on their way from a worker
@@ -50,7 +49,7 @@ end
 ---@param outcome Record
 ---@return string line without its newline
 function record.encode(outcome)
-  local fields = { outcome.index, encode_field(outcome.launch), encode_field(outcome.error) }
+  local fields = { outcome.index, "", encode_field(outcome.error) }
   for prefix, map in pairs(MAPS) do
     for name, value in pairs(outcome[map] or {}) do
       fields[#fields + 1] = prefix .. encode_field(name) .. "\t" .. encode_field(value)
@@ -62,11 +61,11 @@ end
 ---@param line string
 ---@return Record? outcome nil if the line is torn or damaged
 function record.decode(line)
-  local index, launch, message, rest = line:match("^(%d+)\t([^\t]*)\t([^\t]*)\t(.*)%.\r?$")
+  local index, message, rest = line:match("^(%d+)\t[^\t]*\t([^\t]*)\t(.*)%.\r?$")
   if not index then
     return nil
   end
-  local outcome = { index = tonumber(index), launch = decode_field(launch), error = decode_field(message), cells = {} }
+  local outcome = { index = tonumber(index), error = decode_field(message), cells = {} }
   local unread = rest:gsub('(%l*)("[^\t]*")\t([^\t]+)\t', function(prefix, name, field)
     local map, value = MAPS[prefix], decode_field(field)
     if map and value ~= nil then

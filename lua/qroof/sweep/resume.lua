@@ -14,8 +14,7 @@ local FORMAT_1_VERSION = "0.1.0"
 ---@field private run Run this one
 ---@field private keys string[]
 ---@field private indices table<string, integer> of each key
----@field private earlier integer how many of the journal's runs were there before this one
----@field private progress table<Run, integer> how many records of each have been judged
+---@field private judged table<Run, integer> how many records of each have been judged
 ---@field private digests table<string, string|false> of the inputs as they are now
 ---@field private prefixes table<integer, string> fingerprints of the grid's first points
 ---@field private first_code string the function that records of format 1 are taken to be from
@@ -23,16 +22,16 @@ local FORMAT_1_VERSION = "0.1.0"
 ---@field private outdated table<integer, { outcome: Record, run: Run }> its points
 ---@field private unrecorded table<integer, { outcome: Record, run: Run }> the points of format 1
 ---@field private reseeded table<integer, true> points that were drawn with the seed of another place
+---@field private failures table<integer, { outcome: Record, run: Run }> of other processes of this launch
 ---@field private reused integer how many records were found to hold
 local Resumption = {}
 Resumption.__index = Resumption
 
--- Some launchers give every launch the same name, which then ends in a full stop.
 ---@param a { launch: string? }
 ---@param b { launch: string? }
 ---@return boolean
 local function same_launch(a, b)
-  return a.launch ~= nil and a.launch == b.launch and a.launch:sub(-1) ~= "."
+  return a.launch ~= nil and a.launch == b.launch
 end
 
 --- A file that is gone cannot have been changed, and its points could not be computed again. A variable that is no
@@ -130,7 +129,6 @@ function Resumption:can_keep(run, model)
     or self.previous ~= nil and (model == self.previous.model or same_launch(run, self.previous))
 end
 
--- A failure from an earlier launch is tried again: its cause may have been mended, or may have been the kill itself.
 -- A record whose key is unknown but whose place is the same had another function among its parameters.
 ---@param outcome Record
 ---@param run Run
@@ -141,9 +139,12 @@ function Resumption:judge(outcome, run, model)
   local index = origin and self.indices[origin.key]
   local holds = model == self.run.code and (index or not origin)
   index = index or self:has_same_places(run) and outcome.index
-  local is_retried = outcome.error and not (self.run.launch and outcome.launch == self.run.launch)
-  if not index or self.records[index] or is_retried then
+  if not index or self.records[index] then
     return
+  elseif outcome.error then
+    if (holds or self.sweep.options.keep) and self.journal:concurrent_run(run.process) == run then
+      self.failures[index] = { outcome = outcome, run = run }
+    end
   elseif origin and origin.seed and origin.seed ~= points.seed(self.run.seed, index) then
     self.reseeded[index] = holds or self.reseeded[index]
   elseif holds and origin then
@@ -159,10 +160,10 @@ end
 function Resumption:judge_all(runs)
   for _, run in ipairs(runs) do
     local model = self:model_of(run)
-    for place = (self.progress[run] or 0) + 1, #run.records do
+    for place = (self.judged[run] or 0) + 1, #run.records do
       self:judge(run.records[place], run, model)
     end
-    self.progress[run] = #run.records
+    self.judged[run] = #run.records
   end
 end
 
@@ -177,7 +178,7 @@ end
 ---@return nil
 function Resumption:save(outcome)
   outcome.origin = outcome.origin or {}
-  outcome.origin.key, outcome.launch = self.keys[outcome.index], outcome.error and self.run.launch
+  outcome.origin.key = self.keys[outcome.index]
   self.journal:append(outcome)
 end
 
@@ -190,7 +191,7 @@ function Resumption:adopt(candidates)
     local old, run = candidate.outcome, candidate.run
     if not self.records[index] then
       local origin = old.origin or { seed = points.seed(self.run.seed, index), version = FORMAT_1_VERSION }
-      local outcome = { index = index, cells = old.cells, details = old.details, error = old.error, origin = origin }
+      local outcome = { index = index, cells = old.cells, details = old.details, origin = origin }
       self.records[index], count = outcome, count + 1
       if self:is_ours(index) then
         outcome.inputs = {}
@@ -229,7 +230,7 @@ end
 
 ---@param latest Run
 ---@return nil
-function Resumption:deal_with_changes(latest)
+function Resumption:report_changes(latest)
   local outdated, example = self:count_missing(self.outdated)
   local is_other_table = outdated > 0 or latest.grid ~= self.run.grid or self:model_of(latest) ~= self.run.code
   local aside = is_other_table and self:set_table_aside(latest) or self.journal.folder
@@ -277,33 +278,47 @@ end
 ---@param count integer
 ---@return nil
 function Resumption:note(format, count)
-  if count > 0 and self.sweep.options.progress ~= false and self.sweep.share.index == 1 then
-    io.stderr:write(format:format(count), "\n")
+  if count > 0 and self.sweep.share.index == 1 then
+    self.sweep:note(format, count)
   end
 end
 
---- Takes in what the other processes of the launch have finished.
+--- Takes in what the other processes of the launch have finished. A failure counts only until its process starts again:
+--- its cause may have been mended, or may have been the kill itself.
 ---@return nil
 function Resumption:gather()
+  for index, failure in pairs(self.failures) do
+    if self.records[index] == failure.outcome then
+      self.records[index] = nil
+    end
+  end
   self.journal:refresh()
   self:judge_all(self.journal.runs)
   for index, candidate in pairs(self.sweep.options.keep and self.outdated or {}) do
     self.records[index] = self.records[index] or candidate.outcome
   end
+  for index, failure in pairs(self.failures) do
+    if self.journal:concurrent_run(failure.run.process) == failure.run then
+      self.records[index] = self.records[index] or failure.outcome
+    end
+  end
 end
 
---- Raises an error if the process that owes a point runs another function, since waiting for it would never end.
----@param index integer
+---@param run Run
+---@return boolean
+function Resumption:has_same_function(run)
+  return self.sweep.options.keep or self:model_of(run) == self.run.code
+end
+
+--- Raises an error if a process that is awaited runs another function, since its points would never count.
+---@param process integer
 ---@return nil
-function Resumption:check_awaited(index)
-  local share = (index - 1) % self.sweep.share.count + 1
-  for place = self.earlier + 1, self.sweep.options.keep and 0 or #self.journal.runs do
-    local run = self.journal.runs[place]
-    if run.file == journals.share_file(share) and self:model_of(run) ~= self.run.code then
-      check.fail("q.sweep: in process %d the function, or a value that it uses, is not what it is in process %d; if "
-        .. "that value, such as a rank or a time, has no effect on the results, add the option keep = true", share,
-        self.sweep.share.index)
-    end
+function Resumption:require_same_function(process)
+  local run = self.journal:concurrent_run(process)
+  if run and run.is_new and not self:has_same_function(run) then
+    check.fail("q.sweep: in process %d the function, or a value that it uses, is not what it is in process %d; if "
+      .. "that value, such as a rank or a time, has no effect on the results, add the option keep = true", process,
+      self.run.process)
   end
 end
 
@@ -311,7 +326,7 @@ end
 ---@return Run[]
 local function latest_first(journal)
   local runs = table.move(journal.runs, 1, #journal.runs, 1, {})
-  table.sort(runs, function(a, b) return a.number > b.number or a.number == b.number and a.file < b.file end)
+  table.sort(runs, function(a, b) return a.number > b.number or a.number == b.number and a.process < b.process end)
   return runs
 end
 
@@ -320,14 +335,15 @@ end
 ---@param runs Run[] latest first
 ---@return Resumption
 local function new(sweep, journal, runs)
-  local plan, digest = sweep.plan, fingerprint.new()
+  local plan, share, digest = sweep.plan, sweep.share, fingerprint.new()
   local self = setmetatable({
-    sweep = sweep, journal = journal, keys = points.keys(plan, digest), earlier = #runs, records = {}, indices = {},
-    progress = {}, digests = {}, prefixes = {}, outdated = {}, unrecorded = {}, reseeded = {}, reused = 0,
+    sweep = sweep, journal = journal, keys = points.keys(plan, digest), failures = {}, records = {}, indices = {},
+    judged = {}, digests = {}, prefixes = {}, outdated = {}, unrecorded = {}, reseeded = {}, reused = 0,
     run = {
       count = #plan.points, names = table.concat(plan.names, ", "):gsub("%c", " "), seed = sweep.options.seed,
       grid = points.fingerprint(plan), code = digest(sweep.compute), number = runs[1] and runs[1].number + 1 or 1,
-      launch = sweep.share.launch, file = journals.share_file(sweep.share.index),
+      launch = share.launch and (share.task and share.launch or journal:name_attempt(share.launch, share.process)),
+      process = share.process,
     },
   }, Resumption)
   for index, key in ipairs(self.keys) do
@@ -356,7 +372,7 @@ return function(sweep, journal)
     self:judge_earlier(runs)
     self:note("%d points come from a release that recorded no function, and are taken to be this function's",
       self:adopt(self.unrecorded))
-    self:deal_with_changes(runs[1])
+    self:report_changes(runs[1])
     self:note("%d points have a new place in the grid, and so a new seed; they are computed anew, since the function "
       .. "may draw random numbers", (self:count_missing(self.reseeded)))
   end

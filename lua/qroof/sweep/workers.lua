@@ -3,10 +3,12 @@ local check = require "qroof.check"
 local process = require "qroof.native.process"
 local record = require "qroof.sweep.record"
 
+local workers = { is_worker = false }
+
 local SECONDS_BETWEEN_TICKS = 0.2
 
 ---@class Job
----@field indices integer[] the points to compute
+---@field next fun(): integer? the next point to compute
 ---@field workers integer
 ---@field evaluate fun(index: integer): Record runs in a worker
 ---@field finished fun(outcome: Record) runs here
@@ -21,6 +23,7 @@ local SECONDS_BETWEEN_TICKS = 0.2
 ---@return Worker
 local function start_worker(job)
   local channel, reason = process.fork(function(parent)
+    workers.is_worker = true
     for request in parent.receive, parent do
       local line = record.encode(job.evaluate((string.unpack("j", request))))
       io.stdout:flush()
@@ -42,10 +45,10 @@ local function listen(worker)
   return bytes:sub(-1) == "\n" and record.decode(worker.received:sub(1, -2)) or nil
 end
 
----@param workers Worker[]
+---@param pool Worker[]
 ---@return nil
-local function stop_all(workers)
-  for _, worker in pairs(workers) do
+local function stop_all(pool)
+  for _, worker in pairs(pool) do
     worker.channel:stop()
   end
 end
@@ -53,35 +56,34 @@ end
 -- Returns when every point has an outcome. No worker outlives the call, however it ends.
 ---@param job Job
 ---@return nil
-local function run(job)
-  local workers <close> = setmetatable({}, { __close = stop_all })
-  local channels, handed_out, outstanding = {}, 0, #job.indices
+function workers.run(job)
+  local pool <close> = setmetatable({}, { __close = stop_all })
+  local channels, busy = {}, 0
 
   ---@param place integer
   ---@param is_new boolean?
   ---@return nil
   local function hand_out(place, is_new)
-    if handed_out == #job.indices then
-      workers[place].channel:stop()
-      return
+    local index = job.next()
+    if not index then
+      return pool[place] and pool[place].channel:stop()
     elseif is_new then
-      workers[place] = start_worker(job)
-      channels[place] = workers[place].channel
+      pool[place] = start_worker(job)
+      channels[place] = pool[place].channel
     end
-    handed_out = handed_out + 1
-    workers[place].index, workers[place].received = job.indices[handed_out], ""
-    channels[place]:send(string.pack("j", workers[place].index))
+    pool[place].index, pool[place].received, busy = index, "", busy + 1
+    channels[place]:send(string.pack("j", index))
   end
 
-  for place = 1, math.min(job.workers, #job.indices) do
+  for place = 1, job.workers do
     hand_out(place, true)
   end
-  while outstanding > 0 do
+  while busy > 0 do
     for _, place in ipairs(process.ready(channels, SECONDS_BETWEEN_TICKS)) do
-      local outcome, died = listen(workers[place])
+      local outcome, died = listen(pool[place])
       if outcome then
         job.finished(outcome)
-        outstanding = outstanding - 1
+        busy = busy - 1
         hand_out(place, died)
       end
     end
@@ -89,4 +91,4 @@ local function run(job)
   end
 end
 
-return { run = run }
+return workers

@@ -128,14 +128,27 @@ static int replace(lua_State *L) {
   return luaL_fileresult(L, write_file(path, text, length), NULL);
 }
 
+// create(path, text) gives true, false if the file exists, or nil and the cause. Of several processes, one gets true.
+static int create(lua_State *L) {
+  size_t length;
+  const char *path = luaL_checkstring(L, 1);
+  const char *text = luaL_checklstring(L, 2, &length);
+  const int file = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+  if (file < 0 && errno == EEXIST) {
+    lua_pushboolean(L, false);
+    return 1;
+  }
+  return luaL_fileresult(L, file >= 0 && close_after(file, write_all(file, text, length)), NULL);
+}
+
 static int memory(lua_State *L) {
   lua_pushnumber(L, machine_memory());
   return 1;
 }
 
 int open_files(lua_State *L) {
-  static const luaL_Reg functions[] = {
-      {"inflate", inflate_bytes}, {"checksum", checksum}, {"replace", replace}, {"memory", memory}, {NULL, NULL}};
+  static const luaL_Reg functions[] = {{"inflate", inflate_bytes}, {"checksum", checksum}, {"replace", replace},
+                                       {"create", create},         {"memory", memory},     {NULL, NULL}};
   luaL_newlib(L, functions);
   return 1;
 }
