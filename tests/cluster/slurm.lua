@@ -21,7 +21,7 @@ local function batch(space, options, command)
 end
 
 local function at_terminal(space, command)
-  space:write("typed", command .. "\nexit\n")
+  space:write("typed", command .. "; exit\n")
   return support.succeeds(space, "timeout 120 script -qec 'srun -n4 --pty bash --norc' /dev/null <typed")
 end
 

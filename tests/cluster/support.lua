@@ -57,7 +57,7 @@ local expected
 --- The file is, to the byte, what one process writes without a launcher.
 function support.has_table(space, file)
   if not expected then
-    local plain <close> = support.workspace "share = false"
+    local plain <close> = support.workspace()
     support.succeeds(plain, '"$QROOF" sweep.lua')
     expected = plain:read "t.csv"
     assert.matches("^n,value,converged\n1.0,.*\n12.0,[^\n]+,true\n$", expected)

@@ -23,8 +23,6 @@ local record = {}
 
 local MAPS = { [""] = "cells", details = "details", inputs = "inputs", warnings = "warnings", origin = "origin" }
 
-local WORDS = { ["true"] = true, ["false"] = false, nan = 0 / 0, inf = math.huge, ["-inf"] = -math.huge }
-
 ---@param value number|string|boolean|nil
 ---@return string
 local function encode_field(value)
@@ -43,7 +41,7 @@ local function decode_field(field)
   if text then
     return (text:gsub("%%(%x%x)", function(digits) return string.char(tonumber(digits, 16)) end))
   end
-  return tonumber(field) or WORDS[field]
+  return tonumber(field) or cells.WORDS[field]
 end
 
 ---@param outcome Record

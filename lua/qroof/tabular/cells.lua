@@ -4,6 +4,9 @@ local matrix = require "qroof.native.matrix"
 
 local cells = {}
 
+-- The values that are written as words.
+cells.WORDS = { ["true"] = true, ["false"] = false, nan = 0 / 0, inf = math.huge, ["-inf"] = -math.huge }
+
 ---@param value any
 ---@return boolean
 function cells.is_scalar(value)

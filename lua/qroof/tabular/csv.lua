@@ -66,8 +66,6 @@ function csv.fields(text, at, separator)
   return fields, at
 end
 
-local WORDS = { ["true"] = true, ["false"] = false, nan = 0 / 0, inf = math.huge, ["-inf"] = -math.huge }
-
 --- The value of a field. Spreadsheets that part fields by semicolons write decimal commas.
 ---@param text string
 ---@param separator string
@@ -75,8 +73,8 @@ local WORDS = { ["true"] = true, ["false"] = false, nan = 0 / 0, inf = math.huge
 function csv.value(text, separator)
   local trimmed = text:match "^.*%S" or ""
   local numeral = (separator == ";" and trimmed:gsub(",", ".", 1) or trimmed):gsub("^\u{2212}", "-")
-  if WORDS[numeral:lower()] ~= nil then
-    return WORDS[numeral:lower()]
+  if cells.WORDS[numeral:lower()] ~= nil then
+    return cells.WORDS[numeral:lower()]
   end
   return numeral:find "^[-+]?[%d.][-+%d.eE]*$" and tonumber(numeral)
     or text ~= "" and (text:gsub("^'(%s*[=+%-@])", "%1")) or nil
