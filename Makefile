@@ -24,8 +24,9 @@ WARNINGS = -Wall -Wextra -Wshadow -Wno-unused-parameter -Wno-missing-field-initi
 LANGUAGE = -std=c11 -D_GNU_SOURCE -Isrc $(LUA_CFLAGS) $(BLAS_CFLAGS) $(OPTIONAL_CFLAGS)
 COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) -fPIC -fvisibility=hidden -fno-math-errno -pthread $(CPPFLAGS) $(CFLAGS) -MMD -MP
 
-# A *.lanes.c file is compiled once for each instruction set.
-KERNEL_SETS := portable $(if $(filter x86_64% amd64%,$(TARGET)),avx2 avx512)
+# A *.lanes.c file is compiled once for each instruction set. WITH_AVX=no halves the build, and slows every search.
+KERNEL_SETS := portable $(if $(filter no,$(WITH_AVX)),,$(if $(filter x86_64% amd64%,$(TARGET)),avx2 avx512))
+LANGUAGE += $(if $(filter avx2,$(KERNEL_SETS)),,-DWITHOUT_AVX)
 FLAGS_avx2 = -mavx2 -mfma
 FLAGS_avx512 = -mavx512f -mavx512dq -mavx512vl -mfma -mprefer-vector-width=512
 

@@ -86,7 +86,9 @@ mkdir "$work/source" "$work/elsewhere"
 tar -xf "$archive" -C "$work/source" --strip-components=1
 cd "$work/source"
 cp scripts/examples/host.c "$work/elsewhere"
-# Optimising takes most of a build's time, and is no part of what is checked. LuaRocks finds the objects built.
+# Optimising and the wide kernels take most of a build's time, and are no part of what is checked. LuaRocks finds the
+# objects built.
+export WITH_AVX=no
 check "make install" "" make -j"$jobs" install PREFIX="$prefix" CFLAGS=-O0
 check "DESTDIR and make uninstall" "" stages_and_uninstalls
 check "make dist without git" "" archives_itself

@@ -90,5 +90,5 @@ check-install: dist
 
 # OpenBLAS is not instrumented, so its own threads would be reported falsely.
 check-threads:
-	@$(SUBMAKE) -s BUILD=$(BUILD)/threads CFLAGS="-Og -g1 -fsanitize=thread" $(BUILD)/threads/tests/threads_test
+	@$(SUBMAKE) -s BUILD=$(BUILD)/threads CFLAGS="-Og -g1 -fsanitize=thread" WITH_AVX=no $(BUILD)/threads/tests/threads_test
 	OPENBLAS_NUM_THREADS=1 TSAN_OPTIONS=halt_on_error=1 $(BUILD)/threads/tests/threads_test

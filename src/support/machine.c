@@ -60,7 +60,7 @@ const char *kernel_set_name(KernelSet set) {
 }
 
 bool kernel_set_supported(KernelSet set) {
-#ifdef __x86_64__
+#ifdef HAS_AVX_KERNELS
   if (set == KERNELS_AVX512)
     return __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
            __builtin_cpu_supports("avx512vl");
@@ -80,7 +80,7 @@ bool kernel_set_choose(KernelSet *set, Failure *failure) {
   for (int candidate = KERNEL_SET_COUNT - 1; candidate >= 0; candidate--) {
     *set = (KernelSet)candidate;
     if (forced ? strcmp(wanted, kernel_set_name(*set)) == 0 : kernel_set_supported(*set))
-      return kernel_set_supported(*set) || FAIL(failure, "QROOF_KERNELS is %s, which this processor lacks", wanted);
+      return kernel_set_supported(*set) || FAIL(failure, "QROOF_KERNELS is %s, which is not available here", wanted);
   }
   return FAIL(failure, "QROOF_KERNELS is '%s'; it must be avx512, avx2 or portable", wanted);
 }

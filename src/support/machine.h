@@ -22,7 +22,8 @@ int kernel_set_lanes(KernelSet set);
 bool kernel_set_choose(KernelSet *set, Failure *failure);
 
 // A *.lanes.c file is compiled once for each set. These declare and list the variants of a symbol that it exports.
-#ifdef __x86_64__
+#if defined(__x86_64__) && !defined(WITHOUT_AVX)
+#define HAS_AVX_KERNELS
 #define DECLARE_VARIANTS(Type, name) extern const Type name##_portable, name##_avx2, name##_avx512
 #define VARIANT(name, set) \
   ((set) == KERNELS_AVX512 ? &name##_avx512 : (set) == KERNELS_AVX2 ? &name##_avx2 : &name##_portable)
