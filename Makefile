@@ -14,8 +14,8 @@ TARGET := $(shell $(CC) -dumpmachine 2>/dev/null)
 # This sets LUA, ARGPARSE, and the flags of each library. It is written by the rule in scripts/install/libraries.mk.
 -include $(BUILD)/found.mk
 NUMERIC_LIBS = $(OPTIONAL_LIBS) $(BLAS_LIBS) -lz -ldl -lm -pthread
-# Only the tests use Arb.
-ARB_LIBS ?= -lflint-arb -lflint
+# Only the tests use Arb, which is a part of FLINT from version 3 on.
+ARB_LIBS ?= $(if $(filter /%,$(shell $(CC) -print-file-name=libflint-arb.so)),-lflint-arb) -lflint
 # As shared libraries, CSDP and LAPACKE load a second LAPACK at every start. The program takes their archives if it can.
 ARCHIVE = $(or $(wildcard $(filter /%,$(shell $(CC) -print-file-name=lib$(1).a))),-l$(1))
 PROGRAM_LIBS = $(patsubst -lsdp,$(call ARCHIVE,sdp),$(patsubst -llapacke,$(call ARCHIVE,lapacke),$(NUMERIC_LIBS)))

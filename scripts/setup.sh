@@ -22,9 +22,10 @@ packages_of() {
 }
 
 is_installed() {
-  if [ "$1" = gnuplot-nox ] && command -v gnuplot >/dev/null; then
-    return 0
-  fi
+  case $1 in
+    gnuplot-nox) ! command -v gnuplot >/dev/null || return 0 ;;
+    libflint-arb-dev) [ ! -e /usr/include/flint/acb_mat.h ] || return 0 ;;
+  esac
   [ "$(dpkg-query -W -f '${db:Status-Status}' "$1" 2>/dev/null)" = installed ]
 }
 
@@ -54,4 +55,6 @@ if [ "$(id -u)" -ne 0 ]; then
 fi
 echo "setup: installing ${missing[*]}"
 "${as_root[@]}" apt-get update -qq || echo "setup: some package lists could not be updated; trying with the others" >&2
+# Since Debian 13, Arb is a part of FLINT.
+[ -n "$(apt-cache madison libflint-arb-dev)" ] || missing=("${missing[@]/#libflint-arb-dev/libflint-dev}")
 "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}"

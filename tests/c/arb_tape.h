@@ -11,7 +11,11 @@
 #pragma GCC diagnostic ignored "-Wstringop-overflow"
 #endif
 
+#if __has_include(<flint/acb_mat.h>)
+#include <flint/acb_mat.h>
+#else
 #include <acb_mat.h>
+#endif
 #include <stdlib.h>
 #include <string.h>
 
