@@ -86,6 +86,8 @@ def test_other_indices_count_from_zero():
         (lambda: formation(KET, cut=[0, 1, 2]), r"the cut \[0, 1, 2\] must"),
         (lambda: KET.permute([0, 1]), r"leaves out \[2\]"),
         (lambda: states.basis(3, 3), "from 0 to 2, but got 3"),
+        (lambda: states.basis(3, 1.5), "from 0 to 2, but got 1.5"),
+        (lambda: states.basis(3, [1]), "from 0 to 2, but got a list"),
         (lambda: formation(np.eye(4)), "its trace is 4; the option repair takes"),
         (lambda: formation(np.eye(6) / 6), r"\[2, 3\] or \[3, 2\]"),
         (lambda: formation(RHO, bases=2), "did you mean 'base'"),
@@ -127,7 +129,7 @@ def test_a_result_holds_its_decomposition():
     assert np.allclose((result.states.T * result.weights) @ result.states.conj(), rho, atol=1e-12)
     assert result.weights @ [ket.reduce([0]).entropy() for ket in result.states] == pytest.approx(result.value)
     assert np.trace(result.witness @ rho).real == pytest.approx(result.value, abs=1e-6)
-    assert result.lower_bound is None and result.stopped_by is None
+    assert float(result) == result.value and result.lower_bound is None and result.stopped_by is None
     with pytest.raises(AttributeError, match="did you mean 'value'"):
         _ = result.valeu
 

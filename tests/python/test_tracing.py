@@ -7,7 +7,7 @@ import weakref
 
 import numpy as np
 import pytest
-from scipy import special  # noqa: F401 (for FORMULAS)
+from scipy import linalg, special  # noqa: F401 (for FORMULAS)
 
 import qroof
 from qroof import measures, states
@@ -30,6 +30,10 @@ FORMULAS = """
     np.diag(v); np.diag(v, 1)
     np.concatenate([A[0], v, v[:2]]); np.stack([m, 2 * m], axis=1); np.vstack([m, m[0]]); np.triu(h, 1)
     np.array([v[0], 1, v[3]]) @ h; np.array([[v[0], v[1]], [v[2], 1j]]) @ m[:2]; np.asarray(v).conj() @ v; sum(v)
+    np.block([[h, m.T], [m, A[:4, :4]]]); np.block([[v[0], 1], [2, v[1]]]); np.append(v, 1); np.append(m, h, 0)
+    np.column_stack([v, A[0]]); np.split(v, 3)[1]; np.hsplit(m, [1])[1]; np.rot90(m); v.astype(complex); v.tolist()[2]
+    v.var(); np.std(m, 0); np.var(t, (0, 2), ddof=1); m.cumsum(); np.cumsum(t, 1); np.diff(m, 2, 0); np.diff(v)
+    np.cumsum(np.linalg.eigvalsh(h)); np.add.reduce(m); np.maximum.reduce(abs(v)); np.multiply.outer(m, v[:2])
     v.sum(); m.sum(0); t.sum(axis=(0, 2)); t.sum(-1, keepdims=True); m.mean(1); v.prod(); abs(m).max(0); abs(t).min()
     h.trace(); np.trace(m, 1); np.trace(t, axis1=0, axis2=1); np.trace(np.outer(v, v).reshape(4, 3, 4, 3), 0, 1, 3)
     A @ v; v @ A; v @ v; m @ h; m.dot(h); np.vdot(v, A @ v); np.inner(m, m); np.dot(t, h); t @ h
@@ -146,6 +150,9 @@ def test_a_default_argument_keeps_its_value():
         lambda psi: np.linalg.eigh(reduced(psi))[0][0],
         lambda psi: abs(np.asarray(psi, complex)).sum(),
         lambda psi: abs(np.linalg.det(np.array([[psi[0], psi[1]], [psi[3], psi[4]]]))),
+        lambda psi: linalg.svdvals(reduced(psi)).sum(),
+        lambda psi: np.nansum(abs(psi)),
+        lambda psi: abs(psi).astype(int).sum(),
         lambda psi: abs(np.fft.fft(psi)).sum(),
     ],
 )

@@ -16,6 +16,9 @@ local MOST_LEVELS = 64
 ---@return Channel
 function channels.from_choi(choi, options)
   options = check.options(options, { "dims" }, "q.channels.from_choi")
+  if type(choi) == "table" and choi.kraus then -- the Choi objects of QuTiP and Qiskit arrive as channels
+    return channel.of(choi)
+  end
   check.that(check.plain_matrix(choi, "the Choi matrix").rows == choi.columns, "the Choi matrix", "square", choi)
   local trace = q.real(choi:trace())
   local inputs = math.floor(trace + 0.5)

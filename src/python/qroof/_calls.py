@@ -2,7 +2,6 @@
 
 import inspect
 import itertools
-import math
 import numbers
 import os
 import re
@@ -25,8 +24,9 @@ Role = str | None
 _MOST_NESTING = 32
 _INTEGERS = range(-(2**63), 2**63)
 _PLAIN = frozenset({type(None), bool, float, str})
-_COMMON_TYPES = _PLAIN | {int, list, tuple, dict, np.ndarray, _matrix.Matrix, Traced}
-_RANGE = re.compile(r"the (\w+) must be a whole number from 1 to (\d+), but got (-?\d+)")
+_RANGE = re.compile(r"the (\w+) must be a whole number from 1 to (\d+), but got (-?\d+(?![.\d]))?")
+# How NumPy and SciPy fail on an array of objects.
+_NEEDS_NUMBERS = re.compile(r"dtype\('O'\)|object arrays|unsupported data types|element with a sequence|type Traced")
 
 
 def _shifted(value: Any, shift: int) -> Any:
@@ -64,7 +64,7 @@ class Call:
 
     def __init__(self, home: Interpreter | None = None, layout: Dims = ()) -> None:
         self.home = home
-        # The subsystems of a Qiskit state among the arguments. Plain arrays of its size are laid out as it is.
+        # The subsystems of a Qiskit object among the arguments. Plain arrays of its size are laid out as it is.
         self.layout = layout
         self.is_step = False
         # What Python functions have raised: errors by their text in Lua, and the like of KeyboardInterrupt.
@@ -181,8 +181,9 @@ class Call:
         if array.ndim > 2 or role in ("list", "kets"):
             return self._list_to_lua(list(array), "matrix", depth)
         if self.layout and not any(_matrix.divisions_of(array)):
-            size = math.prod(self.layout)
-            array = _foreign.reversed_subsystems(array, *(self.layout if n == size else () for n in array.shape))
+            array = _foreign.reversed_where_whole(array, self.layout)
+        elif self.is_step:
+            _foreign.warn_of_unknown_order(array)
         return _matrix.to_raw(array)
 
     def from_lua(self, raw: Any, role: Role = None) -> Any:
@@ -229,7 +230,8 @@ class Call:
 def _counted_from_zero(match: re.Match[str]) -> str:
     if PARAMETER_ROLES.get(match[1]) != "index":
         return match[0]
-    return f"the {match[1]} must be a whole number from 0 to {int(match[2]) - 1}, but got {int(match[3]) - 1}"
+    given = int(match[3]) - 1 if match[3] else ""
+    return f"the {match[1]} must be a whole number from 0 to {int(match[2]) - 1}, but got {given}"
 
 
 # The functions of _language.py, which go back to Lua by name.
@@ -257,9 +259,12 @@ def _wanted_arguments(function: Callable[..., Any]) -> int | None:
 
 def _with_advice(exception: Exception) -> Exception:
     """np.array([a, b]) of traced values is an array of objects, on which NumPy's compiled functions fail."""
-    if not (isinstance(exception, TypeError) and "dtype('O')" in str(exception)):
+    if not (isinstance(exception, (TypeError, ValueError)) and _NEEDS_NUMBERS.search(str(exception))):
         return exception
-    advised = TraceError("NumPy cannot do this to an array of traced values; build it with qroof.matrix or np.stack")
+    advised = TraceError(
+        "this function needs plain numbers, and cannot be recorded; use np.linalg or qroof's own functions in place of "
+        "SciPy's, and build arrays with np.stack or qroof.matrix in place of np.array"
+    )
     advised.__cause__ = exception
     return advised
 
@@ -273,6 +278,8 @@ class Callback:
 
     def __call__(self, raws: list[Any]) -> list[Any] | str:
         conversion = Call(self._owner.home)
+        is_traced = bool(raws) and type(raws[0]) is tuple and raws[0][0] == HANDLE
+        outer_layout = _foreign.TRACED_LAYOUT.set(self._owner.layout)
         try:
             if self._owner.stop:
                 raise self._owner.stop
@@ -283,28 +290,19 @@ class Callback:
             return [conversion.to_lua(value) for value in (returned if type(returned) is tuple else (returned,))]
         except Exception as exception:
             text = f"{type(exception).__name__} in a Python function: {exception}"
-            self._owner.exceptions[text] = _with_advice(exception)
+            self._owner.exceptions[text] = _with_advice(exception) if is_traced else exception
             return text
         except BaseException as stop:
             self._owner.stop = self._owner.stop or stop
             raise KeyboardInterrupt from None  # which interrupts Lua, where it might have caught an error
-
-
-def _layout_of(arguments: Sequence[Any]) -> Dims:
-    if _COMMON_TYPES.issuperset(map(type, arguments)):
-        return ()
-    own = next(filter(None, map(_foreign.qiskit_dims, arguments)), ())
-    given = arguments[-1].get("dims") if own and isinstance(arguments[-1], Mapping) else None
-    # The option dims may divide a state further. Where it groups subsystems, their order stays.
-    if given is not None and _holds_only_numbers(np.asarray(given).tolist()) and np.size(given) >= len(own):
-        dims = tuple(int(levels) for levels in np.ravel(given))
-        own = dims if math.prod(dims) == math.prod(own) and min(dims) > 0 else own
-    return own if len(own) > 1 else ()
+        finally:
+            _foreign.TRACED_LAYOUT.reset(outer_layout)
 
 
 def call(function: Any, arguments: Sequence[Any], roles: Sequence[Role] = (), home: Interpreter | None = None) -> Any:
     """Calls a Lua expression or a value. Several results come as a tuple."""
-    conversion = Call(home, _layout_of(arguments))
+    conversion = Call(home, _foreign.layout_of(arguments, roles))
+    conversion.is_step = Traced in map(type, arguments)
     values = [(EXPRESSION, function) if isinstance(function, str) else conversion.to_lua(function)]
     values += map(conversion.to_lua, arguments, itertools.chain(roles, itertools.repeat(None)))
     borrowed = None if conversion.home else _interpreter.borrow()

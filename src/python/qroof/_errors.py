@@ -36,7 +36,7 @@ _SPELLINGS = [
         (r"\{(\[[][\d, ]*\])\}", r"[\1]"),
         (r"\bmath\.huge\b", "math.inf"),
         (r"\bgot nil\b", "got None"),
-        (r"\bgot a table\b", "got a list or a dict"),
+        (r"\b(got|subsystem) a table\b", r"\1 a list or a dict"),
         (r"\btrue or false\b", "True or False"),
         (r"`(true|false)`", lambda match: match[0].title()),
     ]

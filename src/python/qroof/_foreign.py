@@ -1,14 +1,21 @@
 """Objects of QuTiP, Qiskit and SciPy as arrays. Whoever holds one has imported its package, so we need not."""
 
+import functools
 import math
+import numbers
 import sys
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextvars import ContextVar
+from typing import Any, NamedTuple, TypeGuard
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ._errors import Error
-from ._matrix import Dims, Divisions, Matrix, divided
+from ._errors import Error, warn
+from ._matrix import Dims, Divisions, Matrix, divided, divisions_of
+
+# The arguments, the options among them, and a list in those.
+_MOST_SEARCHED_NESTING = 2
 
 
 class Choi(NamedTuple):
@@ -22,6 +29,16 @@ class Choi(NamedTuple):
 def _is_instance(value: Any, module: str, *names: str) -> bool:
     loaded = sys.modules.get(module)
     return loaded is not None and isinstance(value, tuple(getattr(loaded, name) for name in names))
+
+
+@functools.lru_cache(maxsize=256)
+def _is_qiskit_class(kind: Any) -> bool:
+    modules = ("qiskit.quantum_info", "qiskit.circuit", "qiskit_aer.noise")
+    return any(base.__module__.startswith(modules) for base in kind.__mro__)
+
+
+def is_qiskit(value: Any) -> bool:
+    return "qiskit.quantum_info" in sys.modules and _is_qiskit_class(value.__class__)
 
 
 def _whole(dims: Any) -> Dims:
@@ -62,11 +79,65 @@ def reversed_subsystems(array: NDArray[Any], *sides: Dims) -> Matrix:
     return divided(np.asarray(array).reshape(shape).transpose(order).reshape(array.shape), _divisions(*sides))
 
 
-def qiskit_dims(value: Any) -> Dims | None:
-    """Of a Qiskit state, in Qiskit's numbering."""
-    if _is_instance(value, "qiskit.quantum_info", "Statevector", "DensityMatrix", "StabilizerState"):
-        return _whole(value.dims())
-    return (2,) * value.num_qubits if _is_instance(value, "qiskit.circuit", "QuantumCircuit") else None
+def _qiskit_dims(value: Any) -> Dims:
+    """Of a state, or of the input of an operator or a channel, in Qiskit's numbering."""
+    if hasattr(value, "input_dims"):
+        return _whole(value.input_dims())
+    return _whole(value.dims()) if hasattr(value, "dims") else (2,) * (getattr(value, "num_qubits", 0) or 0)
+
+
+def _qiskit_objects(values: Iterable[Any], depth: int = 0) -> Iterator[Any]:
+    for value in values:
+        if type(value) in (list, tuple, dict):
+            if depth < _MOST_SEARCHED_NESTING:
+                yield from _qiskit_objects(value.values() if type(value) is dict else value, depth + 1)
+        elif is_qiskit(value):
+            yield value
+
+
+def _has_our_order(value: Any) -> bool:
+    return _is_instance(value, "qutip", "Qobj") or isinstance(value, Matrix) and any(divisions_of(value))
+
+
+def layout_of(arguments: Sequence[Any], roles: Sequence[str | None]) -> Dims:
+    """The subsystems of the first Qiskit object in a call that has several. A state in our order overrules it."""
+    if "qiskit.quantum_info" not in sys.modules:
+        return ()
+    if any(role == "state" and _has_our_order(value) for value, role in zip(arguments, roles)):
+        return ()
+    given = arguments[-1].get("dims") if arguments and isinstance(arguments[-1], Mapping) else None
+    for own in map(_qiskit_dims, _qiskit_objects(arguments)):
+        # The option dims may divide a state further. Where it groups subsystems, their order stays.
+        if _divides(given, math.prod(own)) and len(given) >= len(own):
+            own = _whole(given)
+        if len(own) > 1:
+            return own
+    return ()
+
+
+def _divides(dims: Any, size: int) -> TypeGuard[Sequence[int]]:
+    is_list = isinstance(dims, (list, tuple)) or isinstance(dims, np.ndarray) and dims.ndim == 1
+    return is_list and all(isinstance(n, numbers.Real) and float(n) >= 1 for n in dims) and math.prod(dims) == size
+
+
+def reversed_where_whole(array: NDArray[Any], layout: Dims) -> Matrix:
+    """Reads each axis of the layout's size in Qiskit's order."""
+    return reversed_subsystems(array, *(layout if length == math.prod(layout) else () for length in array.shape))
+
+
+# The layout of the call whose Python function is being traced.
+TRACED_LAYOUT: ContextVar[Dims] = ContextVar("TRACED_LAYOUT", default=())
+
+
+def warn_of_unknown_order(array: NDArray[Any]) -> None:
+    """A plain array in a formula may be Qiskit's `data`, or may have been built for our ket. Nothing tells which."""
+    layout = TRACED_LAYOUT.get()
+    if layout and type(array) is not Matrix and not np.array_equal(array, reversed_where_whole(array, layout)):
+        warn(
+            "the ket of a measure has qubit 0 as its leftmost Kronecker factor, and this plain array is used as it is; "
+            "if it has Qiskit's order, wrap it in Qiskit's Operator or Statevector, and otherwise in qroof.matrix or "
+            "qroof.ket"
+        )
 
 
 def _from_qiskit(value: Any, is_state: bool, layout: Dims) -> Matrix | Choi:
@@ -92,13 +163,6 @@ def _from_qiskit(value: Any, is_state: bool, layout: Dims) -> Matrix | Choi:
     return reversed_subsystems(operator.data, side(operator.output_dims()), side(operator.input_dims()))
 
 
-def _is_qiskit(value: Any) -> bool:
-    return "qiskit.quantum_info" in sys.modules and any(
-        base.__module__.startswith(("qiskit.quantum_info", "qiskit.circuit", "qiskit_aer.noise"))
-        for base in type(value).__mro__
-    )
-
-
 def counts_in_order(value: Any) -> Any:
     """Qiskit's Counts with bit 0 first, and any other mapping as it is."""
     if _is_instance(value, "qiskit.result", "Counts"):
@@ -107,10 +171,10 @@ def counts_in_order(value: Any) -> Any:
 
 
 def to_array(value: Any, is_state: bool = False, layout: Dims = ()) -> NDArray[Any] | Choi | None:
-    """None for what is no array. `layout` has the subsystems of a Qiskit state in the same call."""
+    """None for what is no array. `layout` has the subsystems of a Qiskit object in the same call."""
     if _is_instance(value, "qutip", "Qobj"):
         return _from_qutip(value, is_state)
-    if _is_qiskit(value):
+    if is_qiskit(value):
         try:
             return _from_qiskit(value, is_state, layout)
         except sys.modules["qiskit.exceptions"].QiskitError as error:

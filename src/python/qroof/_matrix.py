@@ -2,6 +2,7 @@
 
 import functools
 import math
+import sys
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -60,9 +61,8 @@ class Matrix(np.ndarray[Any, Any]):
         return divided(np.asarray(self).imag, divisions_of(self))
 
     def transpose(self, *axes: Any) -> "Matrix":
-        return divided(
-            np.asarray(self).transpose(*axes), None if axes not in ((), (None,)) else divisions_of(self)[::-1]
-        )
+        is_reversal = all(axis is None for axis in axes)
+        return divided(np.asarray(self).transpose(*axes), divisions_of(self)[::-1] if is_reversal else None)
 
     def dot(self, *arguments: Any, **options: Any) -> Any:
         return np.dot(self, *arguments, **options)
@@ -88,7 +88,9 @@ class Matrix(np.ndarray[Any, Any]):
         return divided(part, (*(dims for k, dims in picked if type(k) is not int), *remaining))
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: Any, *inputs: Any, **options: Any) -> Any:
-        outputs = options.get("out")
+        if getattr(inputs[-1], "_is_traced", False):
+            return NotImplemented
+        inputs, outputs = _in_our_order(inputs), options.get("out")
         if outputs:
             options["out"] = tuple(map(_bare, outputs))
         result = getattr(ufunc, method)(*map(_bare, inputs), **options)
@@ -101,6 +103,7 @@ class Matrix(np.ndarray[Any, Any]):
         return divided(result, _of_product(*inputs) if ufunc is np.matmul else _of_elementwise(inputs, result.shape))
 
     def __array_function__(self, function: Any, types: Any, arguments: Any, options: Any) -> Any:
+        arguments = _in_our_order(arguments)
         result = super().__array_function__(function, types, arguments, options)
         if not isinstance(result, np.ndarray):
             return result
@@ -141,6 +144,15 @@ def _keeping_dims(name: str) -> Callable[..., Any]:
 for _name in "copy astype round reshape ravel flatten squeeze".split():
     setattr(Matrix, _name, _keeping_dims(_name))
 Matrix._restored.__module__ = "qroof"
+
+
+def _in_our_order(operands: tuple[Any, ...]) -> tuple[Any, ...]:
+    """Beside a Matrix, Qiskit's objects have their factors reversed, as they have beside a traced value."""
+    if "qiskit.quantum_info" not in sys.modules:
+        return operands
+    from ._foreign import is_qiskit, to_array  # which imports this module
+
+    return tuple(to_array(operand) if is_qiskit(operand) else operand for operand in operands)
 
 
 def _bare(value: Any) -> Any:

@@ -14,6 +14,7 @@ import numpy as np
 
 from ._catalogue import MEMBERS
 from ._errors import TraceError
+from ._matrix import divided
 from ._traced import BRANCH, FUNCTIONS, UFUNCS, Traced, elementwise, gathered, joined, method, operand, operation, step
 from ._traced import summed as summed_places
 
@@ -42,11 +43,25 @@ def _rearranging(function: Function) -> Function:
     return lambda x, *arguments, **options: x.rearranged(lambda places: function(places, *arguments, **options))
 
 
+def _splitting(function: Function) -> Function:
+    def split(x: Traced, *arguments: Any, **options: Any) -> list[Traced]:
+        return [gathered(x.as_stored(), places) for places in function(x.places(), *arguments, **options)]
+
+    return split
+
+
 def _joining(function: Function) -> Function:
     def join(arrays: Sequence[Any], *arguments: Any, **options: Any) -> Traced:
-        parts = [operand(array) for array in arrays]
-        starts = np.cumsum([0, *map(np.size, parts)])
-        places = [start + np.arange(np.size(p)).reshape(np.shape(p)) for start, p in zip(starts, parts, strict=False)]
+        parts: list[Any] = []
+
+        def places_of(array: Any) -> Any:
+            if function is np.block and type(array) is list:
+                return [places_of(block) for block in array]
+            start = sum(map(np.size, parts))
+            parts.append(operand(array))
+            return start + np.arange(np.size(parts[-1])).reshape(np.shape(parts[-1]))
+
+        places = [places_of(array) for array in arrays]
         return gathered(joined(parts), function(places, *arguments, **options))
 
     return join
@@ -54,10 +69,18 @@ def _joining(function: Function) -> Function:
 
 _REARRANGEMENTS = (
     "reshape ravel squeeze expand_dims swapaxes moveaxis broadcast_to atleast_1d atleast_2d diagonal flip roll take "
-    "tile repeat delete"
+    "tile repeat delete fliplr flipud rot90"
 )
+_JOINS = np.concatenate, np.stack, np.hstack, np.vstack, np.column_stack, np.block
 FUNCTIONS.update({getattr(np, name): _rearranging(getattr(np, name)) for name in _REARRANGEMENTS.split()})
-FUNCTIONS.update({function: _joining(function) for function in (np.concatenate, np.stack, np.hstack, np.vstack)})
+FUNCTIONS.update({function: _joining(function) for function in _JOINS})
+FUNCTIONS.update({function: _splitting(function) for function in (np.split, np.array_split, np.hsplit, np.vsplit)})
+
+
+@_records(np.append)
+def _append(a: Any, b: Any, axis: int | None = None) -> Any:
+    a, b = operand(a), operand(b)
+    return np.concatenate([np.ravel(a), np.ravel(b)]) if axis is None else np.concatenate([a, b], axis)
 
 
 @_records(np.diag)
@@ -96,13 +119,32 @@ def _reduction(whole: str | None, combine: np.ufunc) -> Function:
 _sum = _records(np.sum)(_reduction("sum", np.add))
 _max = _records(np.max, np.amax)(_reduction("max", np.maximum))
 _min = _records(np.min, np.amin)(_reduction("min", np.minimum))
-_records(np.prod)(_reduction(None, np.multiply))
+_prod = _records(np.prod)(_reduction(None, np.multiply))
 
 
 @_records(np.mean)
 def _mean(x: Traced, axis: Any = None, *, keepdims: bool = False) -> Any:
     total = _sum(x, axis, keepdims=keepdims)
     return total * (total.size / x.size)
+
+
+@_records(np.var)
+def _var(x: Traced, axis: Any = None, *, ddof: int = 0, keepdims: bool = False) -> Any:
+    total = _sum(elementwise("q.abs2", x - _mean(x, axis, keepdims=True)), axis, keepdims=keepdims)
+    return total / (x.size // total.size - ddof)
+
+
+@_records(np.cumsum)
+def _cumsum(x: Any, axis: int | None = None) -> Any:
+    last = np.moveaxis(x.ravel() if axis is None else x, axis or 0, -1)
+    return np.moveaxis(last @ divided(np.tri(last.shape[-1]).T, None), -1, axis or 0)
+
+
+@_records(np.diff)
+def _diff(x: Any, n: int = 1, axis: int = -1) -> Any:
+    for _ in range(n):
+        x = np.delete(x, 0, axis) - np.delete(x, -1, axis)
+    return x
 
 
 @_records(np.trace)
@@ -266,8 +308,9 @@ FUNCTIONS.update(
         np.zeros_like: lambda x, dtype=complex: np.zeros(x.shape, dtype),
         np.ones_like: lambda x, dtype=complex: np.ones(x.shape, dtype),
         np.transpose: lambda x, axes=None: x.T if axes is None else x.transpose(axes),
-        np.triu: lambda x, k=0: x * np.triu(np.ones(x.shape), k),
-        np.tril: lambda x, k=0: x * np.tril(np.ones(x.shape), k),
+        np.triu: lambda x, k=0: x * divided(np.triu(np.ones(x.shape), k), None),
+        np.tril: lambda x, k=0: x * divided(np.tril(np.ones(x.shape), k), None),
+        np.std: lambda x, *arguments, **options: np.sqrt(_var(x, *arguments, **options)),
         np.vdot: lambda a, b: _sum(np.conj(np.ravel(operand(a))) * np.ravel(operand(b))),
         np.inner: lambda a, b: _tensordot(a, b, (-1, -1)),
         np.outer: lambda a, b: _matmul(np.reshape(operand(a), (-1, 1)), np.reshape(operand(b), (1, -1))),
@@ -279,6 +322,7 @@ FUNCTIONS.update(
     }
 )
 _records(np.linalg.eigh, np.linalg.eig)(_NO_VECTORS)
+_records(np.nansum, np.nan_to_num)(_refusal("a measure must have no NaN to drop; write qroof.xlogx(x) for x ln x"))
 _records(np.sort, np.argsort)(_NO_ORDER)
 _records(np.where, np.argmax, np.argmin, np.isclose, np.allclose, np.any, np.all)(_refusal(BRANCH))
 
@@ -300,6 +344,12 @@ _COMPARISONS = "less less_equal greater greater_equal equal not_equal sign isnan
 UFUNCS.update(
     {
         "matmul": _matmul,
+        "vecdot": lambda a, b: _sum(np.conj(a) * b, -1),
+        "add.reduce": lambda x, axis=0, **options: _sum(x, axis, **options),
+        "multiply.reduce": lambda x, axis=0, **options: _prod(x, axis, **options),
+        "maximum.reduce": lambda x, axis=0, **options: _max(x, axis, **options),
+        "minimum.reduce": lambda x, axis=0, **options: _min(x, axis, **options),
+        "multiply.outer": lambda a, b: _tensordot(a, b, 0),
         "positive": lambda x: x,
         "negative": lambda x: 0 - x,
         "square": lambda x: x**2,
@@ -327,9 +377,10 @@ def _as_method(function: Function) -> Function:
     return lambda self, *arguments, **options: function(self, *arguments, **options)
 
 
-# An array of objects calls the last three on each of its elements.
+# An array of objects calls those of the second line on each of its elements.
 _METHODS = (
-    "sum max min prod mean trace diagonal dot ravel squeeze swapaxes take repeat clip copy conj conjugate sqrt exp log"
+    "sum max min prod mean var std cumsum trace diagonal dot ravel squeeze swapaxes take repeat clip copy conj "
+    "conjugate sqrt exp log log2 log10 sin cos"
 )
 for _name in _METHODS.split():
     setattr(Traced, _name, _as_method(getattr(np, _name)))

@@ -103,6 +103,9 @@ class Result(TypedRecord):
         weights: NDArray[np.float64]
         states: NDArray[np.complex128]
 
+    def __float__(self) -> float:
+        return float(self.value)
+
     def _repr_html_(self) -> str:
         headline, *lines = (html.escape(line.strip()) for line in repr(self).splitlines())
         rows = "".join(

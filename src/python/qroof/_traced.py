@@ -43,6 +43,7 @@ class Traced(NDArrayOperatorsMixin):
 
     __module__ = "qroof"
     __array_priority__ = 1000
+    _is_traced = True  # so a Matrix leaves an operation to us, and arrives with its dims
     dtype = np.dtype(np.complex128)
 
     def __init__(self, raw: tuple[Any, ...], interpreter: Interpreter, shape: Shape | None = None) -> None:
@@ -84,6 +85,18 @@ class Traced(NDArrayOperatorsMixin):
         if self.ndim == 2:
             return step(method("transpose"), self, shape=self.shape[::-1])
         return self if self.ndim < 2 else self.rearranged(np.transpose)
+
+    @property
+    def mT(self) -> "Traced":
+        return self.rearranged(lambda places: places.swapaxes(-1, -2))
+
+    def astype(self, dtype: Any, copy: bool = True) -> "Traced":
+        if np.dtype(dtype) not in (np.complex128, np.float64):
+            raise TraceError(f"a measure is computed in double precision, so it cannot convert to {np.dtype(dtype)}")
+        return self if np.dtype(dtype).kind == "c" else self.real
+
+    def tolist(self) -> Any:
+        return np.asarray(self).tolist()
 
     def transpose(self, *axes: Any) -> "Traced":
         return self.rearranged(lambda places: places.transpose(*axes)) if axes else self.T
@@ -166,7 +179,10 @@ def operand(value: Any) -> Any:
     if isinstance(array, _foreign.Choi):
         raise Error("a channel is no matrix; make one with qroof.channels.compose(channel), and use its .apply")
     array = np.asarray(value) if array is None else array
-    return from_elements(array) if array.dtype == object else array
+    if array.dtype == object:
+        return from_elements(array)
+    _foreign.warn_of_unknown_order(array)
+    return array
 
 
 def from_elements(array: NDArray[Any]) -> Any:

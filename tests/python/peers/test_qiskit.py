@@ -45,6 +45,46 @@ def test_operators(form):
     assert measures.fisher_information(ket, hamiltonian=form(h)).value == pytest.approx(4 * variance)
 
 
+def test_a_plain_array_beside_any_qiskit_object_has_its_order():
+    ket, h = qi.random_statevector(8, seed=4), qi.SparsePauliOp(["IXY", "ZII"], [1, 0.3])
+    expected = measures.fisher_information(ket, hamiltonian=h).value
+    assert measures.fisher_information(ket.data, hamiltonian=h).value == pytest.approx(expected)
+    assert qroof.states.mixture([0.5, 0.5], [ket.data, ket]).purity() == pytest.approx(1)
+    rho, channel = qi.random_density_matrix(4, rank=2, seed=1), qi.random_quantum_channel(4, rank=2, seed=2)
+    values = [measures.holevo_information(state, channel=channel).value for state in (rho, rho.data)]
+    assert values[0] == pytest.approx(values[1])
+
+
+@pytest.mark.parametrize("form", [lambda rho: rho, np.asarray])
+def test_a_result_is_laid_out_like_a_state_that_is_not_qiskits(form):
+    rho = qroof.states.random((2, 2), rank=2)
+    result = measures.fisher_information(form(rho), hamiltonian=qi.Pauli("XZ"))
+    assert np.allclose((result.states.T * result.weights) @ result.states.conj(), rho)
+
+
+def test_a_plain_array_in_a_formula_warns_where_its_order_matters():
+    ket, z = qi.random_statevector(4, seed=5), qi.Pauli("IZ")
+    for pure in (lambda psi: psi.expect(z.to_matrix()), lambda psi: abs(np.vdot(ket.data, psi))):
+        with pytest.warns(qroof.AccuracyWarning, match="leftmost"):
+            qroof.roof(pure, ket)
+    ours, either = qroof.matrix(np.kron(np.diag([1, -1]), np.eye(2))), qi.Pauli("YY").to_matrix()
+    assert qroof.roof(lambda psi: psi.expect(ours), ket).value == pytest.approx(ket.expectation_value(z).real)
+    assert qroof.roof(lambda psi: abs(psi @ either @ psi), ket).value == pytest.approx(qi.concurrence(ket))
+
+
+def test_qiskit_objects_in_a_formula_of_numpys():
+    ket, z = qi.random_statevector(4, seed=5), qi.Operator(qi.Pauli("IZ"))
+    assert qroof.roof(lambda psi: abs(np.vdot(ket, psi)), ket).value == pytest.approx(1)
+    value = qroof.roof(lambda psi: (psi.conj() @ np.matmul(z, psi)).real, ket).value
+    assert value == pytest.approx(ket.expectation_value(z).real)
+
+
+def test_a_matrix_goes_back_to_qiskit():
+    rho = qi.random_density_matrix((2, 3), seed=1)
+    m = qroof.nearest_state(rho)
+    assert qi.DensityMatrix(m, m.dims[::-1]).reverse_qargs() == rho
+
+
 def test_our_operators_act_on_qiskits_qubits():
     ket = qi.random_statevector(4, seed=5)
     expected = ket.expectation_value(qi.Pauli("X"), [0]).real
@@ -58,6 +98,11 @@ def test_channels(form):
     rho = qi.random_density_matrix((2, 3), seed=7)
     output = qroof.channels.compose(form(channel)).apply(rho)
     assert output.dims == (4, 2) and np.allclose(output, rho.evolve(channel).reverse_qargs().data)
+
+
+def test_from_choi_takes_qiskits():
+    channel = qi.random_quantum_channel(2, 3, seed=6)
+    assert np.allclose(qroof.channels.from_choi(channel).choi(), qi.Choi(channel).data)
 
 
 def test_a_channel_on_some_qubits():
