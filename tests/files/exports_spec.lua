@@ -13,7 +13,7 @@ local KINDS = {
 }
 
 describe("a file that a real program wrote is read:", function()
-  support.collect_warnings()
+  local warnings = support.collect_warnings()
 
   local listing <close> = io.popen("ls " .. FOLDER)
   for name in listing:lines() do
@@ -31,6 +31,11 @@ describe("a file that a real program wrote is read:", function()
       "psi-qiskit.txt", "rho-numpy-axes.npy", "rho-octave-parts.mat", "rho-h5py-parts.h5" } do
       assert.same({ 2, 3 }, q.load(FOLDER .. name).dims, name)
     end
+  end)
+
+  it("with a warning of labels that are not read", function()
+    q.load(FOLDER .. "rho-numpy-errors.npz")
+    assert.matches("labels in 'basis'", warnings[1])
   end)
 
   it("an array of structures", function()

@@ -5,6 +5,7 @@ local function ket(...)
 end
 
 local function reads(expected, spellings)
+  support.collect_warnings()
   for name, text in pairs(spellings) do
     it(name, function()
       support.assert_matrix(expected, support.load(text), 1e-15)

@@ -56,6 +56,7 @@ def write_numpy() -> None:
     np.savetxt("rho-numpy-view.txt.gz", RHO.view(float), "%.3f")
     np.savetxt("psi-numpy-header.txt", np.c_[PSI.imag, PSI.real], "%.1f", header="imag real")
     np.savez_compressed("rho-numpy-parts.npz", rho_real=RHO.real, rho_imag=RHO.imag, counts=np.arange(36), note="a")
+    np.savez("rho-numpy-errors.npz", rho=RHO, rho_err=np.full((6, 6), 0.01), basis=LABELS)
     write_text("rho-numpy-rows.txt", list(RHO.round(3)))
     write_text("rho-numpy-dictionary.txt", {"shots": 1000, "rho": RHO.round(3)})
 
@@ -113,6 +114,7 @@ def write_h5py() -> None:
     for name, datasets in {
         "rho-h5py.h5": {"rho": RHO, "shots": 1000, "note": "made up"},
         "rho-h5py-parts.h5": {"run/rho/real": RHO.real.astype(">f4"), "run/rho/imag": RHO.imag, "run/dims": [2, 3]},
+        "rho-h5py-typed.h5": {"run/type": "mixed", "run/value": RHO},
         "stack-h5py.h5": {"states": STACK, "times": [0.0, 1.0, 2.0]},
     }.items():
         with h5py.File(name, "w") as file:

@@ -10,6 +10,7 @@ local hdf5 = {}
 local MAGIC = "\137HDF\r\n\26\n"
 local OTHER, REAL, COMPLEX, TEXT = 0, 1, 2, 3
 local AS_OCTAVE = "save it with -v7"
+local OCTAVE_MARK = "OCTAVE_NEW_FORMAT"
 
 --- The signature may follow a block of the user's own, whose size is a power of two.
 ---@param head string
@@ -63,6 +64,20 @@ local function read_dataset(path, dataset, is_column_major)
     dataset.kind == COMPLEX and { bytes = bytes, type = double, offset = 8, step = step } or nil, is_column_major)
 end
 
+--- Octave gives each variable an attribute of this name, which may lie anywhere in the file.
+---@param path string
+---@return boolean
+local function has_octave_mark(path)
+  local last = ""
+  for piece in io.lines(path, 1 << 20) do
+    last = last:sub(-#OCTAVE_MARK) .. piece
+    if last:find(OCTAVE_MARK, 1, true) then
+      return true
+    end
+  end
+  return false
+end
+
 --- Octave keeps a variable as NAME/value beside NAME/type, and the fields or cells of one in a group of that name.
 ---@param path string
 ---@param datasets table[]
@@ -104,7 +119,7 @@ end
 function hdf5.variables(path, head)
   local datasets, all = datasets_of(path), {}
   local first = datasets[1] and datasets[datasets[1].name:match("^[^/]*") .. "/type"]
-  if first and first.kind == TEXT and datasets[#datasets].name:find("^[^/]*/value") then
+  if first and first.kind == TEXT and has_octave_mark(path) then
     return octave_variables(path, datasets)
   end
   for i, dataset in ipairs(datasets) do

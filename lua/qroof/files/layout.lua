@@ -82,6 +82,13 @@ local function is_state(m)
   return is_ket(m) or has_unit_trace(m) and is_hermitian(m) and m:norm() <= 1 + 2 * TOLERANCE
 end
 
+--- Whether a matrix is a density matrix or a ket, but for rounding or noise.
+---@param m Matrix
+---@return boolean
+function layout.is_state(m)
+  return is_moderate(m) and is_state(m)
+end
+
 local WANTED = {
   state = { name = "a state", test = is_state },
   states = { name = "a list of states", test = is_state },
@@ -243,6 +250,23 @@ local function refuse_shape(source, options)
     possible[1] and "; its shape, but not its numbers, would fit " .. describe_all(possible) or " in any layout")
 end
 
+--- An array that fits as it stands is taken so. But some channels fit MATLAB's order of axes too, and the projector on
+--- a ket, flattened, is a longer ket. Four entries are no cause for doubt.
+---@param source Array
+---@param plain Reading
+---@param options LoadOptions
+---@param note fun(format: string, ...: any)
+local function note_rival(source, plain, options, note)
+  local shape, start = source.shape, { steps = {}, members = { not source.members and array.squeeze(source) } }
+  local rival = not source.members and (#shape == 3 and shape[1] == shape[2] and advance(start, steps.pages)
+    or array.count(shape) > 4 and not source.dims and advance(start, steps.flattened))
+  local list = rival and fitting(rival, options)
+  if list and not (plain.is_list
+    and select(2, array.flatten(list)) == select(2, array.flatten(fitting(plain, options)))) then
+    note("read the array as it stands, but it may also be %s", describe(rival))
+  end
+end
+
 ---@param source Array
 ---@param options LoadOptions
 ---@param note fun(format: string, ...: any)
@@ -250,7 +274,10 @@ end
 local function settled_reading(source, options, note)
   local plain = plain_reading(source)
   local is_small_ket = #source.shape <= 2 and #plain.members[1].shape == 1 and plain.members[1].shape[1] <= 4
-  if fitting(plain, options) or (is_small_ket or options.as == "operator") and is_plausible(plain, options) then
+  if fitting(plain, options) then
+    note_rival(source, plain, options, note)
+    return plain
+  elseif (is_small_ket or options.as == "operator") and is_plausible(plain, options) then
     return plain
   end
   local found = fitting_readings(source, options)

@@ -5,6 +5,7 @@ local fault = require "qroof.files.fault"
 local formats = require "qroof.files.formats"
 local layout = require "qroof.files.layout"
 local matrices = require "qroof.native.matrix"
+local remarks = require "qroof.files.remarks"
 local results = require "qroof.files.results"
 local steps = require "qroof.files.steps"
 local variables = require "qroof.files.variables"
@@ -26,7 +27,8 @@ local loading = {}
 local TYPES = { as = "string", dims = "table", variable = "string", imaginary = "string", item = "number",
   header = "boolean", index = "boolean", decimal = "string", layout = "string" }
 -- How the name of a file of real parts turns into that of the imaginary parts.
-local COUNTERPARTS = { real = "imag", Real = "Imag", re = "im", Re = "Im", REAL = "IMAG" }
+local COUNTERPARTS = "real:imag real:imaginary real:img real:im Real:Imag Real:Imaginary REAL:IMAG re:im Re:Im RE:IM "
+  .. "r:i R:I"
 
 --- A checked copy of the options of q.load.
 ---@param given table|nil
@@ -55,8 +57,9 @@ end
 ---@param note fun(format: string, ...: any)
 local function note_counterpart(path, note)
   local folder, name = path:match "^(.-)([^/]*)$"
-  for real, imaginary in pairs(COUNTERPARTS) do
-    local other = name:gsub((real:find "^%u" and "" or "%f[%a]") .. real .. "%f[%A]", imaginary)
+  for real, imaginary in COUNTERPARTS:gmatch "(%a+):(%a+)" do
+    local before, after = real:find "^%l" and "%f[%a]" or "", real:find "%l$" and "%f[%L]" or "%f[%A]"
+    local other = name:gsub(#real == 4 and real or before .. real .. after, imaginary)
     local file <close> = other ~= name and io.open(folder .. other) or nil
     if file then
       note("%s lies beside it: if that is its imaginary part, give %s", other,
@@ -103,7 +106,11 @@ local function read(path, options, note)
   elseif not source.imaginary then
     note_counterpart(path, note)
   end
-  return layout.to_value(source, options, note)
+  local value = layout.to_value(source, options, note)
+  if matrices.is_matrix(value) and options.layout ~= "plain" then
+    remarks.heed(source, value, options, note)
+  end
+  return value
 end
 
 ---@param path string

@@ -16,6 +16,8 @@ local variables = {}
 
 local MOST_LISTED = 30
 local DESCRIPTIONS = { dims = true, shape = true, size = true }
+local ERRORS = { err = true, error = true, errors = true, std = true }
+local LABELS = { basis = true, labels = true }
 
 ---@param candidates Variable[]
 ---@return string
@@ -63,12 +65,12 @@ local function with_parts_joined(all)
   return joined
 end
 
---- A single number or a list of dims is never what is meant, if there is anything else.
+--- A single number, a list of dims or an array of errors is never what is meant, if there is anything else.
 ---@param variable Variable
 ---@return boolean
 local function is_metadata(variable)
   local shape = variable.shape
-  return DESCRIPTIONS[variable.name:sub(-8):match("%w*$")]
+  return DESCRIPTIONS[variable.name:sub(-8):match("%w*$")] or ERRORS[variable.name:sub(-8):match("_(%l+)$")]
     or shape and (math.max(1, table.unpack(shape)) == 1 or math.min(table.unpack(shape)) == 0)
 end
 
@@ -123,12 +125,16 @@ end
 --- Heeds a `shape` and the `dims` that are stored beside an array, if they fit it.
 ---@param all Variable[]
 ---@param chosen Variable
+---@param note fun(format: string, ...: any)
 ---@return Array
-local function read_described(all, chosen)
+local function read_described(all, chosen, note)
   local source, shape = chosen.read(), description(all, chosen.name, "shape")
-  if shape and #source.shape == 1 and fault.attempt(array.count, shape) == source.shape[1] then
+  if shape and fault.attempt(array.count, shape) ~= array.count(source.shape) then
+    note("passed over the shape %s, which does not fit %s", table.concat(shape, "x"), fault.quote(chosen.name))
+  elseif shape and #source.shape == 1 then
     source = array.reshape(source, shape)
   end
+  source.remarks = table.move(source.remarks or {}, 1, #(source.remarks or {}), 2, { chosen.name })
   source.likely_dims = description(all, chosen.name, "dims")
   return source
 end
@@ -150,7 +156,11 @@ function variables.choose(all, options, note)
     if opaque[1] then
       note("took %s, as the objects %s cannot be read", fault.quote(chosen.name), listing(opaque))
     end
-    return read_described(numeric, chosen)
+    local labels = partition(all, function(variable) return not variable.read and LABELS[variable.name] end)
+    if labels[1] then
+      note("the labels in %s cannot be read: the rows must list the basis counting up", listing(labels))
+    end
+    return read_described(numeric, chosen, note)
   end
   ---@type fun(variable: Variable): boolean
   local function is_named(variable)
@@ -160,7 +170,7 @@ function variables.choose(all, options, note)
   named = named[1] and named or partition(joined, is_named)
   named = named[1] and named or partition(all, is_named)
   if #named == 1 then
-    return named[1].read and read_described(numeric, named[1])
+    return named[1].read and read_described(numeric, named[1], note)
       or fault.raise("the variable %s is not an array of numbers", fault.quote(wanted))
   elseif #all == 1 and all[1].name == "" then
     fault.raise("the file holds no variable %s: its one array has no name", fault.quote(wanted))

@@ -6,21 +6,29 @@ local basis = {}
 -- The levels of one subsystem, in the order that is taken unless a table lists them all in another.
 local ALPHABETS = { "0123456789", "HV", "hv", "DA", "RL", "+-", "gef", "ud", "UD", "↑↓", "AB" }
 local LONGEST = 26
+local SPELLED = { up = "u", down = "d", dn = "d", plus = "+", minus = "-" }
 
 ---@param cell Cell
 ---@return string without the brackets of a ket, or the punctuation around a label
 local function name_of(cell)
-  return (cell.text:gsub("[%s|<>:,()%[%]]", ""):gsub("^(%d+)%.0$", "%1"))
+  local name = cell.text:gsub("[%s|<>:,()%[%]]", ""):gsub("^(%d+)%.0$", "%1")
+  for word, symbol in pairs(name:find "%l%l" and SPELLED or {}) do
+    name = name:gsub(word, symbol)
+  end
+  return name
 end
 
 --- Numbers that count from 0 in some base, or from 1. A spreadsheet turns 00, 01, 10, 11 into 0, 1, 10, 11.
+--- One word may stand before each, as in V1, V2.
 ---@param names string[]
 ---@return integer[]|nil places from 1, if the names take each once
 local function counted_places(names)
+  local word = names[1]:match "^%D*"
   for base = 2, 11 do
     local places, seen = {}, {}
     for _, name in ipairs(names) do
-      local number = name:find "^%d+$" and tonumber(name, math.min(base, 10))
+      local digits = name:sub(1, #word) == word and name:match("^%d+$", #word + 1)
+      local number = digits and tonumber(digits, math.min(base, 10))
       local place = number and number + (base == 11 and 0 or 1)
       if not place or place < 1 or place > #names or seen[place] then
         break
@@ -37,8 +45,9 @@ end
 --- The level of each symbol that one subsystem takes, from 0, and how many levels it has.
 ---@param symbols string[] in order of appearance
 ---@param by_appearance boolean
----@return table<string, integer>|nil levels unless the symbols belong to no one alphabet
----@return integer|nil count
+---@return table<string, integer> levels
+---@return integer count
+---@return boolean|nil is_guessed if the symbols belong to no one alphabet, and so rank as they appear
 local function levels_of(symbols, by_appearance)
   for _, alphabet in ipairs(ALPHABETS) do
     local levels, count, is_digits = {}, 2, alphabet == ALPHABETS[1]
@@ -51,39 +60,71 @@ local function levels_of(symbols, by_appearance)
         count = math.max(count, levels[symbol] + 1)
       end
     end
-    if levels and not (by_appearance and #symbols == 1) then
+    if levels then
       return levels, count
     end
   end
-  return #symbols == 1 and { [symbols[1]] = 0 } or nil, 1
+  local ranks = {}
+  for rank, symbol in ipairs(symbols) do
+    ranks[symbol] = rank - 1
+  end
+  return ranks, #symbols, true
 end
 
---- Labels with one symbol for each subsystem.
+--- For each position in labels of one length, its symbol in each label, and in `symbols` the different ones.
+---@param names string[]
+---@return { symbols: string[] }[]
+local function positions_of(names)
+  local positions, length = {}, utf8.len(names[1])
+  for k = 1, length and length <= LONGEST and length or 0 do
+    local position, seen = { symbols = {} }, {}
+    for i, name in ipairs(names) do
+      if utf8.len(name) ~= length then
+        return {}
+      end
+      local symbol = name:match(utf8.charpattern, utf8.offset(name, k))
+      position.symbols[#position.symbols + 1] = not seen[symbol] and symbol or nil
+      position[i], seen[symbol] = symbol, true
+    end
+    positions[k] = position
+  end
+  return positions
+end
+
+--- Labels with one symbol for each subsystem. A symbol that never varies is none, as the 1 of H1H2, unless it is to
+--- place numbers and varies elsewhere, as in 001 and 010. Unknown symbols count if every combination is listed.
 ---@param names string[]
 ---@param by_appearance boolean whether letters rank as they first appear
 ---@return integer[]|nil places from 1
----@return number|string|nil size of the basis, or the symbols that fit no alphabet
+---@return number|nil size of the basis
 local function product_places(names, by_appearance)
-  local places, size, length = {}, 1.0, utf8.len(names[1])
-  for k = 1, length and length <= LONGEST and length or 0 do
-    local column, symbols, seen = {}, {}, {}
-    for i, name in ipairs(names) do
-      if utf8.len(name) ~= length then
-        return nil
-      end
-      column[i] = name:match(utf8.charpattern, utf8.offset(name, k))
-      symbols[#symbols + 1], seen[column[i]] = not seen[column[i]] and column[i] or nil, true
-    end
-    local levels, count = levels_of(symbols, by_appearance)
-    if not levels then
-      return nil, table.concat(symbols)
-    end
-    for i, symbol in ipairs(column) do
-      places[i] = ((places[i] or 1) - 1) * count + levels[symbol] + 1
-    end
-    size = size * count
+  local positions, varying, places, size, is_guessed = positions_of(names), "", {}, 1.0, false
+  for _, position in ipairs(positions) do
+    varying = varying .. (position.symbols[2] and table.concat(position.symbols) or "")
   end
-  return places[1] and places, places[1] and size
+  for _, position in ipairs(positions) do
+    if position.symbols[2] or not by_appearance and varying:find(position[1], 1, true) then
+      local levels, count, is_unknown = levels_of(position.symbols, by_appearance)
+      for i, symbol in ipairs(position) do
+        places[i] = ((places[i] or 1) - 1) * count + levels[symbol] + 1
+      end
+      size, is_guessed = size * count, is_guessed or is_unknown
+    end
+  end
+  return places[1] and (size == #names or not is_guessed) and places or nil, size
+end
+
+--- Whether the labels name measurements, as H, V, D, R and II, XX, ZZ do.
+---@param names string[]
+---@return any
+local function are_measurements(names)
+  local letters = table.concat(names)
+  for _, position in ipairs(letters:find "^[HVDARL]+$" and positions_of(names) or {}) do
+    if position.symbols[3] then
+      return true
+    end
+  end
+  return letters:find "^[IXYZ]+$" and letters:find "[IZ]" and #letters > #names
 end
 
 --- Where each label belongs. Labels that name no basis states keep the order in which they come.
@@ -91,6 +132,7 @@ end
 ---@param by_appearance boolean whether letters rank as they first appear
 ---@return integer[] places from 1
 ---@return number size
+---@return any is_basis
 local function places_of(labels, by_appearance)
   local names, order = {}, {}
   for i, label in ipairs(labels) do
@@ -98,13 +140,12 @@ local function places_of(labels, by_appearance)
   end
   local counted = counted_places(names)
   if counted or #names == 1 then
-    return counted or order, #names
-  end
-  local places, size = product_places(names, by_appearance)
-  if not places and size and #size > 2 and size:find "^[HVDARL]+$" then
+    return counted or order, #names, counted
+  elseif are_measurements(names) then
     fault.at(labels[1].at, "the labels name measurements in several bases, so this is no state: reconstruct one first")
   end
-  return places or order, places and size or #names
+  local places, size = product_places(names, by_appearance)
+  return places or order, places and size or #names, places
 end
 
 --- As places_of, for lists in which labels recur.
@@ -142,16 +183,89 @@ function basis.is_counting(cells)
   return size == #cells and tonumber(cells[1].text) < 2
 end
 
+--- Refuses a line such as "norm 1" before or after a list of basis states, which would become one more entry.
+---@param labels Cell[] that are no basis
+local function check_ends(labels)
+  for first = 1, #labels > 2 and 2 or 0 do
+    local others, odd = table.move(labels, first, #labels + first - 2, 1, {}), labels[first == 1 and #labels or 1]
+    local _, size, is_basis = places_of(others, true)
+    if is_basis and size == #others and #name_of(odd) > #name_of(others[#others]) and name_of(odd):find "%a%a%a" then
+      fault.at(odd.at, "%s is no basis state like the other labels: remove it, or give %s to take it for one",
+        fault.quote(odd.text), fault.option("layout", "plain"))
+    end
+  end
+end
+
 --- Refuses labels that skip basis states or list them in another order, as the numbers would land on other states.
 ---@param labels Cell[]
 local function check_order(labels)
-  local places, size = places_of(labels, true)
+  local places, size, is_basis = places_of(labels, true)
+  check_ends(is_basis and {} or labels)
   for i, place in ipairs(places) do
     if place ~= i or i == #places and size > i then
       fault.at(labels[i].at, "the label %s is out of order%s: list every basis state, counting up, or give %s to place "
         .. "the numbers by their labels", fault.quote(labels[i].text), place == i and " as the last" or "",
         fault.option("layout", "labelled"))
     end
+  end
+end
+
+-- The labels that are looked for in titles and comments.
+local LISTED = { "^[0-3][0-3]+$", "^[HVDARL][HVDARL]+$", "^[ud][ud]+$", "^[ge][ge]+$", "^\226\134[\134\145\147\226]+$" }
+
+---@param run Cell[] labels that follow each other in a text
+local function check_run(run)
+  local names = {}
+  for i, label in ipairs(run) do
+    names[i] = label.text
+  end
+  local places, size = product_places(names, true)
+  for i, place in ipairs(#run >= 4 and size == #run and not are_measurements(names) and places or {}) do
+    if place ~= i and (run[1].text:find "%D" or run[("0"):rep(#run[1].text)]) then
+      fault.at(run[i].at, "the basis is listed with %s out of order: make that list the header of a table and give %s, "
+        .. "or give %s to pass over it", fault.quote(run[i].text), fault.option("layout", "labelled"),
+        fault.option("layout", "plain"))
+    end
+  end
+end
+
+--- Refuses a whole basis that is listed out of order anywhere in a text: in a title, a comment or a list of strings.
+---@param text string
+---@return true
+function basis.check_listings(text)
+  local run = {}
+  for at, word in (text .. " end"):gmatch "()([%w.\128-\255]+)" do
+    local kind
+    word = word:match "^([^.]*)%.?$" or ""
+    for k = 1, #word > 1 and #LISTED or 0 do
+      kind = kind or word:find(LISTED[k]) and k
+    end
+    if run[1] and (kind ~= run.kind or run[word] or #word ~= #run[1].text) then
+      check_run(run)
+      run = {}
+    end
+    if kind then
+      run[#run + 1], run[word], run.kind = { at = at, text = word }, true, kind
+    end
+  end
+  return true
+end
+
+--- Labels can place the numbers of a matrix only if its rows and columns take them from one set.
+---@param index Cell[]|nil
+---@param header Cell[]|nil
+function basis.check_shared(index, header)
+  local known = {}
+  for _, label in ipairs(index or {}) do
+    known[name_of(label)] = true
+  end
+  for _, label in ipairs(header or {}) do
+    if not index or known[name_of(label)] then
+      return
+    end
+  end
+  if header then
+    fault.at(header[1].at, "the columns have other labels than the rows, so they cannot place the numbers")
   end
 end
 
@@ -162,10 +276,12 @@ function basis.check_orders(index, header, needs_subsystems)
   local row_of = {}
   for _, labels in pairs { index, header } do
     check_order(labels)
-    local name = name_of(labels[1]):gsub("\206[\166\168]", "phi"):gsub("\207[\134\136]", "phi"):lower()
-    if needs_subsystems and name:find "^p[hs]i_?[+-]$" then
-      fault.at(labels[1].at, "the labels name Bell states, but subsystems need a product basis; %s takes the numbers "
-        .. "as they stand", fault.option("layout", "plain"))
+    for _, label in ipairs(needs_subsystems and labels or {}) do
+      local name = name_of(label):gsub("\206[\166\168]", "phi"):gsub("\207[\134\136]", "phi"):lower()
+      if name:find "^\\?p[hs]i[_^]?[+-]$" or name:find "^t_?[+-]1?$" and #labels == 4 then
+        fault.at(label.at, "the labels name Bell states or a triplet, but subsystems need a product basis; %s takes "
+          .. "the numbers as they stand", fault.option("layout", "plain"))
+      end
     end
   end
   for i, label in ipairs(index or {}) do

@@ -8,7 +8,8 @@ local columns = {}
 local ROLES = {}
 for role, words in pairs {
   error = "err error errors std stdev stderr sd sigma unc uncertainty",
-  probability = "p prob probs probability probabilities count counts coincidences population populations shots",
+  probability = "p prob probs probability probabilities count counts coincidences population populations shots "
+    .. "coincidence pop pops occupation frequency frequencies intensity squared eigenvalues",
   phase = "phase arg angle",
   modulus = "abs mag magnitude modulus",
   index = "index idx state states basis label row col column bra ket i j m n k",
@@ -29,10 +30,23 @@ function columns.role(name)
     has[(#word > 1 or #words == 1) and ROLES[word] or word] = true
     index_words = index_words + (ROLES[word] == "index" and 1 or 0)
   end
-  local is_probability = has.probability and not (has.amplitude or has.amplitudes)
-    or name:find "^|.*|%^2$" or name:find "^[Pp]%(.*%)$"
+  local is_probability = has.probability and not (has.amplitude or has.amplitudes) or words[#words] == "squared"
+    or name:find "[|)s]%^2$" or name:find "[|)s]²$" or name:find "^[Pp]%(.*%)$"
   return has.error and "error" or parts.split(name) or is_probability and "probability" or has.phase and "phase"
     or has.modulus and "modulus" or index_words == #words and has.index and "index" or nil
+end
+
+--- Whether the names of two indices give an element's column first, as "col, row" and "j, i" do.
+---@param names Cell[]
+---@return any
+function columns.lead_with_column(names)
+  for k = 2, #names do
+    local pair = (names[k - 1].text .. " " .. names[k].text):lower()
+    if pair == "j i" or pair:find "^col%a* row$" then
+      return true
+    end
+  end
+  return false
 end
 
 --- The columns of each role. Where no name speaks of parts, the columns without a role hold the entries.
@@ -54,7 +68,9 @@ end
 ---@param name Cell of a column of phases
 ---@return number|nil radians in its unit
 local function radians_in(name)
-  return (name.text:lower():find "deg" or name.text:find "°") and math.pi / 180 or name.text:lower():find "rad" and 1
+  local text = name.text:lower()
+  return (text:find "deg" or text:find "°") and math.pi / 180
+    or text:find "%f[%a]rad" and not (text:find "pi" or text:find "π") and 1
 end
 
 ---@param name Cell
@@ -78,6 +94,33 @@ local function check_roles(names, found)
   elseif #found.real == 0 and not radians_in(names[found.phase[1]]) then
     refuse(names[found.phase[1]], "does not say its unit: put rad or deg in its name")
   end
+  local stems = {}
+  for k, column in ipairs(found.imaginary[1] and found.real or {}) do
+    local stem = select(2, parts.split(names[column].text))
+    stems[k], stems[stem] = stem, true
+  end
+  for k, column in ipairs(found.imaginary) do
+    local stem = select(2, parts.split(names[column].text))
+    if stems[stem] and stem ~= stems[k] then
+      refuse(names[column], "is out of order with the real parts")
+    end
+  end
+end
+
+--- The labels of the columns of entries, as HH for "Re HH", unless some are alike.
+---@param names Cell[]
+---@param kept integer[]
+---@return Cell[]|nil
+local function labels_of(names, kept)
+  local labels, seen = {}, {}
+  for k, column in ipairs(kept) do
+    labels[k] = { at = names[column].at, text = parts.stem(names[column].text) }
+    if seen[labels[k].text] then
+      return nil
+    end
+    seen[labels[k].text] = true
+  end
+  return labels[2] and labels
 end
 
 --- One entry from its two parts, or from its modulus and its phase.
@@ -102,6 +145,7 @@ end
 ---@param all Row[]
 ---@param names Cell[] one for each column
 ---@return Row[]
+---@return Cell[]|nil header
 function columns.entries(all, names)
   local found, entries = sort_by_role(names), {}
   check_roles(names, found)
@@ -118,7 +162,7 @@ function columns.entries(all, names)
       entries[i][k] = cell
     end
   end
-  return entries[1] and entries or all
+  return entries[1] and entries or all, labels_of(names, is_polar and found.modulus or found.real)
 end
 
 return columns

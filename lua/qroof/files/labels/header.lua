@@ -63,7 +63,7 @@ end
 local function names_in(line, model)
   if not header.is_of_words(line) then
     return line.is_numeric and is_numbering(line.row) and (#line.row > 1 or not line.labels[1]) and line.row or nil
-  elseif #model.cells == 1 and columns.role(line.text) == "probability" then
+  elseif #model.cells == 1 and #line.cells <= 2 and columns.role(line.text) == "probability" then
     return { { at = line.at, text = line.text:match "%S.*" } }
   end
   -- Notes may be missing from the first row, but not their name from the header.
@@ -75,7 +75,8 @@ local function names_in(line, model)
     names[#names + 1] = line.cells[k].text ~= "" and line.cells[k] or nil
   end
   local roles, indices = count_roles(names)
-  local is_title = not header.is_delimited(line) and #names > 1 and (roles == 1 or indices == #names)
+  local is_title = not header.is_delimited(line) and #names > 1
+    and (roles == 1 and not line.text:find "[Aa]mplitude" or indices == #names or line.text:find " [+&] ")
   return not is_title and names or nil
 end
 
@@ -117,6 +118,7 @@ function header.take(found, above, body)
   found.lists_elements = is_taken and #names == width + 2 and select(2, count_roles { names[1], names[2] }) == 2
     or second and first.text == second.text and #first.text > 1 and width <= 2
   found.index = #body == #found.rows and index_of(body, found.lists_elements) or {}
+  found.is_by_columns = is_taken and columns.lead_with_column(names)
   return is_taken
 end
 

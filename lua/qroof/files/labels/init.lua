@@ -12,6 +12,8 @@ local rows = require "qroof.files.text.rows"
 ---@field corner "empty"|"indented"|nil how the header leaves room for an index
 ---@field factor Factor|nil
 ---@field titles string[] the lines above it
+---@field remarks string[] the lines around it that were passed over
+---@field is_by_columns boolean|nil whether the label of an element's column comes before that of its row
 ---@field lists_elements boolean|nil whether each row is one element of a matrix, with two labels
 
 local labels = {}
@@ -68,12 +70,14 @@ local function has_header_over_ket(all, options)
   local is_length = first.text == tostring(count) and count > 1
     and not rows.find(all, function(cell) return cell ~= first and math.abs(cell.re or 0) > 1 end)
   local is_zero = first.text == "0" and count > 1 and has_only_fractions(all, 2, 1)
-  if is_zero and not rows.find(all, function(cell) return cell ~= first and not cell.text:find "j%)?$" end)
-    and rows.find(all, function(cell) return cell.text:find "^%(" end) then
+  local is_pythonic = not rows.find(all, function(cell) return cell ~= first and not cell.text:find "j%)?$" end)
+  local spells_zeros = is_pythonic
+    and rows.find(all, function(cell) return cell.re == 0 and cell.im or cell.im == 0 end)
+  if is_zero and is_pythonic and rows.find(all, function(cell) return cell.text:find "^%(" end) then
     return true
   elseif (is_length or is_zero) and options.levels then
     return options.levels == count
-  elseif is_length or is_zero and count > 2 and (count & count - 1 == 0 or count == 9) then
+  elseif is_length or is_zero and (spells_zeros or count > 2 and (count & count - 1 == 0 or count == 9)) then
     fault.at(first.at, "this may be the ket's %s or its first entry: give %s or %s", is_length and "length" or "header",
       fault.option("header", true), fault.option("header", false))
   end
@@ -210,16 +214,20 @@ local function entries_of(found, options)
   end
   header = header or found.lists_elements and #all[1] == 2 and { { text = "re" }, { text = "im" } } or nil
   header = header and #header == #all[1] and header or nil
-  if rows.find({ header }, function(name) return columns.role(name.text) end) then
-    all, header = columns.entries(all, header), nil
+  local names_levels = #all == #all[1] and not rows.find({ header }, function(name) return #name.text > 1 end)
+  if not names_levels and rows.find({ header }, function(name) return columns.role(name.text) end) then
+    all, header = columns.entries(all, header)
   end
   local elements = #all[1] == 1 and index and (found.lists_elements and found.index or split_element_labels(index))
   if elements then
-    return place(all, elements[1], elements[2], is_placed)
-  elseif is_placed and index and (header or #all[1] == 1 or #all[1] == #all) then
-    return place(all, index, #all[1] > 1 and (header or index) or nil, true)
-  elseif is_placed and header and #all == 1 then
-    return entries_of({ rows = rows.of_cells(all[1]), index = { header } }, options)
+    return place(all, elements[found.is_by_columns and 2 or 1], elements[found.is_by_columns and 1 or 2], is_placed)
+  elseif is_placed and header and #all == 1 and #all[1] > 1 then
+    return place(rows.of_cells(all[1]), header, nil, true)
+  elseif is_placed and (index and (header or #all[1] == 1) or #all[1] == #all and (index or header)) then
+    basis.check_shared(index, #all[1] > 1 and header or nil)
+    return place(all, index or header, #all[1] > 1 and (header or index) or nil, true)
+  elseif is_placed then
+    fault.at(all[1][1].at, "the table has no labels that place each of its numbers")
   end
   basis.check_orders(index, #all[1] > 1 and header or nil, options.as ~= nil)
   return all
@@ -252,6 +260,8 @@ function labels.to_array(found, options)
   end
   local all = options.layout == "plain" and found.rows or entries_of(found, options)
   local result = rows.to_array(all, { #all, #all[1] }, found.factor)
+  result.remarks, result.labels = found.remarks, { found.index[1] and found.index[1][1].text or "",
+    found.header and found.header[1].text }
   result.doubts = all == found.rows and { header = is_header == nil, index = is_index == nil } or {}
   return result
 end

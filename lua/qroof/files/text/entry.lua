@@ -31,8 +31,9 @@ end
 -- These bring each program's spelling to one, in this order.
 local RESPELLINGS = {
   { "([%d.])``?[%d.]*", "%1" }, -- Mathematica's mark of precision
-  { "%f[%w.]([%d.]+) ?%(%d[%d.]*%)", "%1" }, -- the uncertainty of the last digits, as in 0.21(2)
+  { "%f[%w.]([%d.]+[ij]?) ?%([%d.]+%)", "%1" }, -- the uncertainty of the last digits, as in 0.21(2)
   { "%+/%-", "±" },
+  { "± *[%d.]+ *[*/^]", "?" }, { "%d\194[\188-\190]", "?" }, -- 0.5 ± 2*10^-3 and 1½ have two readings
   { "([%d.%)ij]) *± *[%d.]+[eE][+-]?%d+%f[^%w.]", "%1" },
   { "([%d.%)ij]) *± *[%d.]+%f[^%w.]", "%1" },
   { "([%d.%)ij]) *± *%([^()]*%)", "%1" },
@@ -126,11 +127,12 @@ local function factor(text, position, depth)
 end
 
 --- Whether a factor follows with no operator, as in 2i, i0.5 and Mathematica's 2 Sqrt[2]. None does between numerals,
---- nor in "(1+2j) (3+4j)", which is a row.
+--- nor in "(1+2j) (3+4j)", which is a row, nor in 2.1(-1) and 0.2(0.1+0.1i), which may give an exponent or an error.
 ---@type fun(text: string, position: integer, depth: integer, has_divided: boolean): any
 local function implies_product(text, position, depth, has_divided)
-  return text:find("^ *%a", position) or text:find((depth > 0 or has_divided) and "^ *%(" or "^%(", position)
-    or text:find("^[ijI][%d.]", position - 1)
+  local group = text:match((depth > 0 or has_divided) and "^ *(%b())" or "^%b()", position)
+  return text:find("^ *%a", position) or text:find("^[ijI][%d.]", position - 1)
+    or group and group:find(group:find "%." and "[^%d.,eEij ()+-]" or "[^%d,eE ()+-]")
 end
 
 --- 1/2i is refused: it is i/2 to a person and 1/(2i) to Python and MATLAB.

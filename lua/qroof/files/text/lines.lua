@@ -125,6 +125,13 @@ local function refuse_line(line, model)
     or "this row has no label, but others have one")
 end
 
+--- What parts a line's labels from its numbers, which tells the title "N = 4" from the row "HH,0.5".
+---@param line Line
+---@return string empty if it has no labels
+local function label_mark(line)
+  return not line.labels[1] and "" or line.labels[#line.labels].text == "=" and "=" or line.row[1].before
+end
+
 --- The bodies of the tables: the runs of lines of the form that holds the most numbers.
 ---@param all Line[]
 ---@return { first: integer, last: integer }[]
@@ -132,7 +139,7 @@ local function find_bodies(all)
   local forms, weights, best, bodies = {}, {}, nil, {}
   for i, line in ipairs(all) do
     if line.is_numeric then
-      forms[i] = ("%s%s %d"):format(line.gaps, #line.labels > 0, #line.row)
+      forms[i] = ("%s/%s/%d"):format(line.gaps, label_mark(line), #line.row)
       weights[forms[i]] = (weights[forms[i]] or 0) + #line.row
       best = weights[forms[i]] >= (weights[best] or 0) and forms[i] or best
     end
@@ -157,6 +164,9 @@ local function rows_of_single_line(line)
     fault.at(line.at + gap, "a cell is empty")
   end
   rows.find({ line.gaps ~= "" and line.cells or {} }, function(cell) return cell.text == "" and tokens.check(cell) end)
+  rows.find({ line.labels }, function(cell)
+    return (cell.text == "-" or cell.text:find "sqrt") and tokens.check(cell)
+  end)
   local all = rows.of_cells(line.row, ";")
   return #all == #line.row and { line.row } or all
 end
@@ -173,15 +183,19 @@ local function read_beside(found, line, model, stands_apart)
   local is_size = is_above and height > 1 and rows_stated == tostring(height)
     and (columns_stated == "" or columns_stated == tostring(width == 2 * height and height or width)
       or columns_stated == tostring(width))
-  local is_like_rows = line.is_numeric and model.labels[1] and line.labels[1] and not stands_apart and height ~= width
-    and width > 1
-  if factor and not found.factor then
+  local is_like_rows = line.is_numeric and model.labels[1] and label_mark(line) == label_mark(model)
+    and not stands_apart and height ~= width and width > 1
+  local first_label = found.index[1] and found.index[1][1]
+  if line.is_numeric and line.labels[1] and first_label and line.labels[1].text == first_label.text then
+    fault.at(line.at, "the table goes on in a second block: print it on whole lines, as with to_string() in pandas")
+  elseif factor and not found.factor then
     found.factor = prose.factor(factor, "", line.at)
   elseif not (is_size or line.is_comment) then
     prose.check_title(line.text, line.at, is_above)
     if is_like_rows or not prose.is_title(line.text, height, width, stands_apart) then
       refuse_line(line, model)
     end
+    table.insert(found.remarks, line.text)
   end
 end
 
@@ -192,7 +206,7 @@ end
 ---@param to integer
 ---@return Table
 local function read_table(all, body, from, to)
-  local model, found = all[body.first], { rows = {}, titles = {} }
+  local model, found = all[body.first], { rows = {}, titles = {}, remarks = {} }
   for i = body.first, body.last do
     found.rows[#found.rows + 1] = all[i].row
   end
@@ -202,7 +216,9 @@ local function read_table(all, body, from, to)
   local has_header = header.take(found, above, table.move(all, body.first, body.last, 1, {}))
   for i = body.first - 1, from, -1 do
     found.titles[i - from + 1] = all[i].text
-    if not (has_header and all[i] == above) then
+    if has_header and all[i] == above then
+      prose.check_title(above.text, above.at, false)
+    else
       read_beside(found, all[i], model, model.follows_blank)
     end
   end

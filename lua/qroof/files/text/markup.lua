@@ -57,7 +57,8 @@ local function without_decoration(line)
   if inner and (inner:find "[;\t]" or inner:find ",.*," or inner:find "," and inner:find "%.") then
     return " " .. inner
   end
-  return (line:gsub("^ *Out%[%d+%][/%a]*[=:]", blank):gsub("^ *In ?%[%d+%]:=?", blank):gsub("^( *)%- %[", "%1  ["))
+  return (line:gsub("^ *Out%[%d+%][/%a]*[=:]", blank):gsub("^ *In ?%[%d+%]:=?", blank)
+    :gsub("^( *)%- (%[[^[;]*)$", "%1  %2"))
 end
 
 --- An object such as {"re": 1, "im": 2} is one entry.
@@ -72,8 +73,16 @@ local function as_complex_number(object)
   return text and text .. blank(object):gsub(" ", "", #text) or nil
 end
 
+-- Mathematica applies these after a //, where they would pass for a comment.
+local POSTFIXES = " Conjugate Transpose ConjugateTranspose Normalize Re Im Abs Inverse MatrixExp DiagonalMatrix "
+
 ---@param text string
-local function refuse_sparse(text)
+local function refuse_notations(text)
+  for at, name in text:gmatch "()//=? *(%u%a*) *%f[\n;/]" do
+    if POSTFIXES:find(" " .. name .. " ", 1, true) and text:sub(math.max(1, at - 8), at - 1):find "[}%a] *$" then
+      fault.at(at, "%s would change the array, and code is never run: save the final array", fault.quote(name))
+    end
+  end
   local position = text:find "^%%%%MatrixMarket" or text:find("SparseArray[", 1, true)
     or ("\n" .. text):find "\n *%(%d+, ?%d+%)[ \t]+%(?%-?%d[%d.]*[^,%d.]"
   if position then
@@ -84,7 +93,7 @@ end
 ---@param text string
 ---@return { text: string, comments: table<integer, string> } with the comments that fill a line, by its number
 function markup.remove(text)
-  refuse_sparse(text)
+  refuse_notations(text)
   local comments, number = {}, 0
   text = without_block_comments(without_block_comments(typeset.without_drawing(text), "(*", "*)"), "/*", "*/")
   text = text:gsub("([^\n]*)\n", function(line)
@@ -94,7 +103,9 @@ function markup.remove(text)
     return without_decoration(start and line:sub(1, start - 1) or line) .. "\n"
   end)
   -- MATLAB continues a line after three dots.
-  text = text:find("[", 1, true) and text:find(";", 1, true) and text:gsub("(%S *)%.%.%.( *\n)", "%1   %2") or text
+  local continued = text:find(";", 1, true) and "(%S *)%.%.%.( *\n)" or "([*=] *)%.%.%.( *\n)"
+  text = text:find("[", 1, true) and text:gsub(continued, "%1   %2") or text
+  text = text:gsub(" %+%- ([%d.]+)%f[^%w.]( ?[^%a ])", " ± %1%2"):gsub("|([%w_\128-\255]+)|([%^\194][2\178])", "(%1)%2")
   text = text:gsub("{%s*[\"'][^{}%[%]]*}", as_complex_number)
   return { text = text:find("\\", 1, true) and typeset.without_latex(text) or text, comments = comments }
 end

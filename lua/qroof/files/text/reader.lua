@@ -1,4 +1,5 @@
 -- Reads the arrays of a text. Every token of it is data, or is understood and checked, or is named in a refusal.
+local basis = require "qroof.files.labels.basis"
 local brackets = require "qroof.files.text.brackets"
 local commas = require "qroof.files.text.commas"
 local encoding = require "qroof.files.text.encoding"
@@ -44,15 +45,22 @@ end
 ---@return Variable[]
 local function bracket_variables(text, found, options)
   local arrays, all = statements.read(text, found, options.variable), {}
+  if options.layout == "labelled" then
+    fault.raise "an array in brackets has no labels to place its numbers by"
+  end
   for k, array in ipairs(arrays) do
     local node, name = array.node, array.name or name_from(array.titles, #arrays)
     if node.is_sequence and node[1][1] and not (node[1].keys or options.as) or name == "" and k > 1 then
       fault.at((node.is_sequence and node[2] or node).at, "a second array begins here: a file holds one, or names each")
     end
+    for place, key in ipairs(node.keys or {}) do
+      local is_factor = node[place].cell and (key:lower():find "scale$" or key:lower():find "factor$")
+      array.remarks[#array.remarks + 1] = is_factor and key .. " = " .. node[place].cell.text or nil
+    end
     brackets.walk(node, node.keys and "" or name, function(path, member)
       all[#all + 1] = { name = path, read = function()
         local source = fault.locate(text, brackets.to_array, member, array.factor)
-        source.dims = array.dims
+        source.dims, source.remarks = array.dims, array.remarks
         return source
       end }
     end)
@@ -65,14 +73,18 @@ end
 ---@return Variable[]
 function reader.variables(source, options)
   local text = source:find "%S" and encoding.simplify(source) .. "\n" or fault.raise "the file is empty"
-  local plain = fault.locate(text, markup.remove, text)
+  local plain, whole = fault.locate(text, markup.remove, text), text
   text = plain.text
   if (options.decimal or fault.locate(text, commas.decimal_mark, text)) == "," then
     text = text:gsub("(%d),%f[%d]", "%1.")
   end
   local found = statements.find(text)
-  return found[1] and fault.locate(text, bracket_variables, text, found, options)
+  local all = found[1] and fault.locate(text, bracket_variables, text, found, options)
     or fault.locate(text, table_variables, text, plain.comments, options)
+  if options.layout ~= "plain" and options.layout ~= "labelled" then
+    fault.locate(whole, basis.check_listings, whole)
+  end
+  return all
 end
 
 return reader

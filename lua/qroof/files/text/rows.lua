@@ -116,8 +116,8 @@ end
 --- Parentheses mean a negative number to a spreadsheet, a complex one to Fortran and a row to Python.
 ---@param all Row[]
 local function check_parentheses(all)
-  local enclosed = rows.find(all, function(cell) return cell.text:find "^%([%d.]+%)$" end)
-  if enclosed and rows.find(all, function(cell) return not cell.text:find "^%(" and not cell.im end) then
+  local enclosed = rows.find(all, function(cell) return cell.text:find "^%( *[%d.][%d.eE+ -]*%)$" end)
+  if enclosed and rows.find(all, function(cell) return not cell.text:find "^%(" end) then
     fault.at(enclosed.at, "parentheses may mark a negative number: write a minus sign, or leave them out")
   elseif #all * #all[1] <= 2 and not rows.find(all, function(cell) return not cell.text:find "^%([^()]*," end) then
     fault.at(all[1][1].at, "(a, b) may be a row or a complex number: write [a, b] or a+bi")

@@ -81,6 +81,7 @@ end
 ---@param statement Statement
 ---@return Factor|nil
 ---@return integer[]|nil dims
+---@return string sentence that comes before it in place of a factor
 local function read_surroundings(text, statement)
   local before, after = text:sub(statement.value, statement.open - 1), text:sub(statement.close, statement.after - 1)
   local dims = {}
@@ -91,9 +92,25 @@ local function read_surroundings(text, statement)
   after = keywords and after:sub(1, keywords - 1) .. after:sub(tokens.find(after, keywords, ")")) or after
   before = before:gsub("%u%a+{%w+}$", ""):gsub("%u%a+%d%d$", ""):gsub("Any$", ""):gsub("Complex$", "")
     :gsub("([%a_.]+)%(", function(name) return brackets.is_wrapper(name) and "(" end)
-  local is_sentence = not (text:find("^=", statement.value - 1) or before:find "[-+*(%[]%s*$" or before:find "/"
+  local is_sentence = not (text:find("^=", statement.value - 1) or before:find "[-+*@(%[]%s*$" or before:find "/"
     or prose.is_numeric(before, true))
-  return prose.factor(is_sentence and "" or before, after:gsub("%.%s*$", ""), statement.value), dims[1] and dims
+  return prose.factor(is_sentence and "" or before, after:gsub("%.%s*$", ""), statement.value), dims[1] and dims,
+    is_sentence and before or ""
+end
+
+--- The part of a line in which an array would be changed, or made into another state: e = eig(rho) does neither.
+---@param line string
+---@param names table<string, boolean>
+---@param wanted string|nil
+---@return string
+local function computing_part(line, names, wanted)
+  local targets, value = line:gsub("%b()", ""):gsub("[=<>~!]=", ""):match "^(.*)=(.*)$"
+  if line:find "!%(" or line:find "fill_diagonal" or line:find "%f[%w]out ?="
+    or names[line:match("^%s*(" .. WORD .. ")%.[%w_]+%(")]
+    or targets and not wanted and prose.is_state_name(targets:match(WORD)) then
+    return line
+  end
+  return targets and not wanted and value:find "[-+*/@']" and line:gsub("(%w)%b()", "%1") or targets or ""
 end
 
 --- Refuses lines between the arrays that are numbers, or that compute with an array that came before them.
@@ -103,16 +120,12 @@ end
 ---@param wanted string|nil
 local function check_lines(lines, at, names, wanted)
   for from, line, to in lines:gmatch "()([^\n;]+)()" do
-    local target, value = line:find "=" and line:match("^[%s,]*(" .. WORD .. ")"), line:match "=(.*)"
-    local may_change = target or line:find "!%(" or line:find "fill_diagonal"
-      or names[line:match("^%s*(" .. WORD .. ")[%[.]")]
-    local is_aside = target and not names[target]
-      and (wanted or not prose.is_state_name(target) and not value:gsub("%b()", ""):find "[-+*/@']")
+    local goes_on = line:find "^%s*[+*/^] *[%w(]" or line:find "^%s*%- *[%w.*]*%(" or line:find "^%s*%.%a"
     prose.check_title(line, at + from - 1, not next(names) and not lines:find("%S", to))
-    if not line:find "[=:]" and prose.is_numeric(line) or next(names) and line:find "^%s*[+*/^] *[%w(]" then
+    if not line:find "[=:]" and prose.is_numeric(line) or next(names) and goes_on then
       fault.at(at + from - 1, "%s stands beside the array: only a factor may, joined to it by a *", fault.quote(line))
     end
-    for word in (may_change and not is_aside and line or ""):gmatch(WORD) do
+    for word in computing_part(line:sub(1, 10 * CONTEXT), names, wanted):gmatch(WORD) do
       if names[word] and (wanted or word) == word then
         fault.at(at + from - 1, "this statement computes with %s, and code is never run: save the final array",
           fault.quote(word))
@@ -125,17 +138,26 @@ end
 ---@param text string
 ---@param found Statement[]
 ---@param wanted string|nil
----@return { name: string|nil, titles: string[], node: Node, factor: Factor|nil, dims: integer[]|nil }[]
+---@return { name: string|nil, titles: string[], remarks: string[], node: Node, factor: Factor|nil, dims: table|nil }[]
 function statements.read(text, found, wanted)
   local arrays, names = {}, {}
   for k, statement in ipairs(found) do
     local above, head = text:sub(statement.above, statement.start - 1), text:sub(statement.start, statement.value - 1)
+    head = head:gsub("^( *[%w_]+): *np%.%a+ *=$", "%1 ="):gsub("%[([\"'][%w_]+[\"'])%]", ".%1")
+    local subscript = head:match "%w([(%[].*[)%]]) *=$" or ""
+    if head:find "[%w_)%]. ][-+*/@]=$" or subscript:find "%d:" or subscript:find ":%d" then
+      fault.at(statement.start, "this changes an array, or a part of one, and code is never run: save the final array")
+    end
     local name = head:match("(" .. WORD .. "%b())%s*=$") or head:match("(" .. WORD .. ")[\"'%s:]*[=:]$")
     local is_partial = head:find "[-+*/%]]%s*=$" or name and names[name:match(WORD)] and name:find "%("
     check_lines(is_partial and above .. head or above, statement.above, names, wanted)
-    arrays[k] = { name = name, titles = { above:sub(-CONTEXT):match "([^\n]*%S)%s*$" },
+    arrays[k] = { name = name, titles = { above:sub(-CONTEXT):match "([^\n]*%S)%s*$" }, remarks = {},
       node = brackets.read(text, statement.open, statement.close) }
-    arrays[k].factor, arrays[k].dims = read_surroundings(text, statement)
+    if arrays[k].node.is_sequence and text:sub(statement.value, statement.open):find "complex%(" then
+      fault.at(statement.value, "code is never run: save the complex array, or name its parts real and imag")
+    end
+    arrays[k].factor, arrays[k].dims, arrays[k].remarks[1] = read_surroundings(text, statement)
+    arrays[k].remarks[2] = head:find "=$" and head:sub(1, -2) or arrays[k].titles[1]
     names[name or ""] = true
   end
   check_lines(text:sub(found[#found].after), found[#found].after, names, wanted)
