@@ -233,8 +233,8 @@ end
 ---@param text string
 ---@return true
 function basis.check_listings(text)
-  local run = {}
-  for at, word in (text .. " end"):gmatch "()([%w.\128-\255]+)" do
+  local run, may_list = {}, text:find "%f[%w.]00" or text:find "[HVDARLudge][HVDARLudge]" or text:find "↓"
+  for at, word in (may_list and text .. " end" or ""):gmatch "()([%w.\128-\255]+)" do
     local kind
     word = word:match "^([^.]*)%.?$" or ""
     for k = 1, #word > 1 and #LISTED or 0 do
