@@ -38,7 +38,11 @@ describe("a text is refused for", function()
     "ee,ll,el,le\n" .. ROWS, "up-up,down-down,up-down,down-up\n" .. ROWS, "c0,c10,c2,c1\n0.5,0.5,0.5,0.5",
     "Re HH,Im HH,Re VV,Im VV,Re HV,Im HV,Re VH,Im VH\n0.6,0,0.8,0,0,0,0,0", "re0,re1,im1,im0\n0.6,0,0.8,0",
   })
-  refuses("a line among the labels", "no basis state", { "H 0.6\nV 0.8\nnorm 1", "purity,1\nH,0.6\nV,0.8" })
+  refuses("a line among the labels", "no basis state", {
+    "H 0.6\nV 0.8\nnorm 1", "shots,1000\nseed,3\nHH,0.6\nHV,0\nVH,0\nVV,0.8", "HH 0.6\nHV 0\nVH 0\nVV 0.8\nF 0.98",
+  })
+  refuses("an index that skips", "skip basis states", { "index,amplitude\n0,0.6\n15,0.8", "|0> 0.6\n|12> 0.8" })
+  refuses("a single label", "one label", { "HV,1" }, { layout = "labelled" })
   refuses("labels that cannot place the numbers", "place", {
     ROWS, LISTS, ",c1,c2\nr1,1,0\nr2,0,0",
   }, { layout = "labelled" })

@@ -5,6 +5,8 @@ local basis = {}
 
 -- The levels of one subsystem, in the order that is taken unless a table lists them all in another.
 local ALPHABETS = { "0123456789", "HV", "hv", "DA", "RL", "+-", "gef", "ud", "UD", "↑↓", "AB" }
+-- Words that can be little else than the label of a basis state.
+local LISTED = { "^[0-3][0-3]+$", "^[HVDARL][HVDARL]+$", "^[ud][ud]+$", "^[ge][ge]+$", "^\226\134[\134\145\147\226]+$" }
 local LONGEST = 26
 local SPELLED = { up = "u", down = "d", dn = "d", plus = "+", minus = "-" }
 
@@ -148,6 +150,36 @@ local function places_of(labels, by_appearance)
   return places or order, places and size or #names, places
 end
 
+---@param word string
+---@return integer|nil which of LISTED it is
+local function kind_of(word)
+  for kind, pattern in ipairs(LISTED) do
+    if word:find(pattern) then
+      return kind
+    end
+  end
+  return nil
+end
+
+--- Labels that are no basis are mere names. But a line "norm 1" among basis states would become one more entry, and
+--- the numbers 0 and 15 skip some.
+---@param labels Cell[]
+local function check_names(labels)
+  local states, numbers, odd = 0, 0, nil
+  for _, label in ipairs(labels) do
+    local name = name_of(label)
+    local is_state = kind_of(name) or name:find "^[HV01]$"
+    states, odd = states + (is_state and 1 or 0), odd or not is_state and label
+    numbers = numbers + (name:find "^%d+$" and 1 or 0)
+  end
+  if numbers == #labels and numbers > 1 then
+    fault.at(labels[1].at, "the labels skip basis states: list them all, or give each a digit for each subsystem")
+  elseif odd and (states > 2 or states == 2 and odd.text:find "%a%a%a") then
+    fault.at(odd.at, "%s is no basis state like the other labels: remove it, or give %s to take it for one",
+      fault.quote(odd.text), fault.option("layout", "plain"))
+  end
+end
+
 --- As places_of, for lists in which labels recur.
 ---@param lists Cell[][]
 ---@return table<Cell, integer> places
@@ -160,7 +192,11 @@ function basis.places_among(lists)
       ranks[name_of(label)], distinct[rank], places[label] = rank, distinct[rank] or label, rank
     end
   end
-  local by_rank, size = places_of(distinct, false)
+  local by_rank, size, is_basis = places_of(distinct, false)
+  check_names(is_basis and {} or distinct)
+  if #distinct == 1 then
+    fault.at(distinct[1].at, "one label does not tell the basis: list a second state, with a zero")
+  end
   for label, rank in pairs(places) do
     places[label] = by_rank[rank]
   end
@@ -183,24 +219,11 @@ function basis.is_counting(cells)
   return size == #cells and tonumber(cells[1].text) < 2
 end
 
---- Refuses a line such as "norm 1" before or after a list of basis states, which would become one more entry.
----@param labels Cell[] that are no basis
-local function check_ends(labels)
-  for first = 1, #labels > 2 and 2 or 0 do
-    local others, odd = table.move(labels, first, #labels + first - 2, 1, {}), labels[first == 1 and #labels or 1]
-    local _, size, is_basis = places_of(others, true)
-    if is_basis and size == #others and #name_of(odd) > #name_of(others[#others]) and name_of(odd):find "%a%a%a" then
-      fault.at(odd.at, "%s is no basis state like the other labels: remove it, or give %s to take it for one",
-        fault.quote(odd.text), fault.option("layout", "plain"))
-    end
-  end
-end
-
 --- Refuses labels that skip basis states or list them in another order, as the numbers would land on other states.
 ---@param labels Cell[]
 local function check_order(labels)
   local places, size, is_basis = places_of(labels, true)
-  check_ends(is_basis and {} or labels)
+  check_names(is_basis and {} or labels)
   for i, place in ipairs(places) do
     if place ~= i or i == #places and size > i then
       fault.at(labels[i].at, "the label %s is out of order%s: list every basis state, counting up, or give %s to place "
@@ -209,9 +232,6 @@ local function check_order(labels)
     end
   end
 end
-
--- The labels that are looked for in titles and comments.
-local LISTED = { "^[0-3][0-3]+$", "^[HVDARL][HVDARL]+$", "^[ud][ud]+$", "^[ge][ge]+$", "^\226\134[\134\145\147\226]+$" }
 
 ---@param run Cell[] labels that follow each other in a text
 local function check_run(run)
@@ -235,11 +255,8 @@ end
 function basis.check_listings(text)
   local run, may_list = {}, text:find "%f[%w.]00" or text:find "[HVDARLudge][HVDARLudge]" or text:find "↓"
   for at, word in (may_list and text .. " end" or ""):gmatch "()([%w.\128-\255]+)" do
-    local kind
     word = word:match "^([^.]*)%.?$" or ""
-    for k = 1, #word > 1 and #LISTED or 0 do
-      kind = kind or word:find(LISTED[k]) and k
-    end
+    local kind = #word > 1 and kind_of(word)
     if run[1] and (kind ~= run.kind or run[word] or #word ~= #run[1].text) then
       check_run(run)
       run = {}
