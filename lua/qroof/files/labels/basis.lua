@@ -169,6 +169,10 @@ local function check_names(labels)
   for _, label in ipairs(labels) do
     local name = name_of(label)
     local is_state = kind_of(name) or name:find "^[HV01]$"
+    -- A title that lists the basis may have as many commas as a header.
+    for word in label.text:gmatch "[%w\128-\255]+" do
+      is_state = is_state or kind_of(word)
+    end
     states, odd = states + (is_state and 1 or 0), odd or not is_state and label
     numbers = numbers + (name:find "^%d+$" and 1 or 0)
   end
