@@ -86,6 +86,7 @@ describe("a text is read", function()
     "N = 4\nH\t0.6\nV\t0.8i", "H,0.6\nV,0.8i\nstate 1", "Result of the frequency scan\n0.6\n0.8i",
   })
   reads("under its basis", q.ket { 0.6, 0, 0, 0.8 }, { "Basis: HH, HV, VH, VV.\n0.6, 0, 0, 0.8" })
+  reads("with levels that are named like indices", q.diag { 1, 0 }, { ",m,n\nm,1,0\nn,0,0", ",n,p\nn,1,0\np,0,0" })
   reads("with its sign and its factor", -q.pauli.z / 2, {
     "H =\n - [0.5 0; 0 -0.5]", "H = -0.5 * ...\n [1 0\n 0 -1]", "H = [-1 0; 0 1] / 2\nE = trace(H) / 2\nH.shape",
     "s,p\n-0.5,0\n0,0.5", "Re + Im\n-0.5+0i,0\n0,0.5",

@@ -114,7 +114,8 @@ end
 local function has_index(found)
   local all, header, width = found.rows, found.header, #found.rows[1]
   local first = column_of(all, 1)
-  if width == 1 or rows.find({ first }, function(cell) return not is_whole(cell) end) then
+  local names_rows = header and found.index[1] and header[1].text == found.index[1][1].text
+  if width == 1 or names_rows or rows.find({ first }, function(cell) return not is_whole(cell) end) then
     return false
   elseif are_bit_strings(first) or found.corner == "empty" or role_of(header, 1) == "index" and #header == width then
     return true
