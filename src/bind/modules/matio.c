@@ -33,6 +33,21 @@ static void stop_on_error(int level, const char *message) {
     child_finish(DAMAGED);
 }
 
+static void ignore_error(int level, const char *message) {}
+
+// Older versions declare the message without const.
+static void handle_errors(const Matio *matio, void (*handler)(int, const char *)) {
+  matio->Mat_LogInitFunc("qroof", (void *)handler);
+}
+
+// Newer versions log an error for a name that the file lacks. Real damage shows again when the variables are read.
+static const matvar_t *find_variable(const Matio *matio, mat_t *input, const char *name) {
+  handle_errors(matio, ignore_error);
+  const matvar_t *header = matio->Mat_VarReadInfo(input, name);
+  handle_errors(matio, stop_on_error);
+  return header;
+}
+
 static double element_count(const matvar_t *variable) {
   double count = 1;
   for (int i = 0; i < variable->rank && variable->dims; i++)
@@ -60,14 +75,14 @@ static void copy_variable(const Matio *matio, mat_t *output, mat_t *input, const
 // Copies the variable `wanted` if the file has it, and otherwise all of them, so that the reader can list them.
 static Outcome convert_here(const void *library, const char *source, const char *target, const char *wanted) {
   const Matio *matio = library;
-  matio->Mat_LogInitFunc("qroof", (void *)stop_on_error); // Older versions declare the message without const.
+  handle_errors(matio, stop_on_error);
   mat_t *output = matio->Mat_CreateVer(target, NULL, MAT_FT_MAT5);
   if (!output)
     return NOT_WRITTEN;
   mat_t *input = matio->Mat_Open(source, MAT_ACC_RDONLY);
   if (!input)
     return DAMAGED;
-  const matvar_t *header = wanted ? matio->Mat_VarReadInfo(input, wanted) : NULL;
+  const matvar_t *header = wanted ? find_variable(matio, input, wanted) : NULL;
   if (header)
     copy_variable(matio, output, input, header);
   else
