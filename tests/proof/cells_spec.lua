@@ -33,7 +33,7 @@ local function cover(pure, levels, request, more)
   request.basis = request.basis or q.eye(levels)
   request.witness = request.witness or q.zeros(request.basis.columns, request.basis.columns)
   request.tolerance = request.tolerance or 1e-7
-  request.time_limit = request.time_limit or 8
+  request.time_limit = request.time_limit or 300
   request.persist = request.persist ~= false
   request.constants = more and more.constants
   return cells.depth(trace, request)
