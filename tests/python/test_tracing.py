@@ -108,6 +108,12 @@ def test_a_roof_is_the_built_in_one(rho, pure, built_in):
     assert qroof.roof(pure, rho).value == pytest.approx(built_in(rho).value, abs=1e-6)
 
 
+def test_the_root_of_numpys_rounding_is_no_disagreement():
+    for seed in range(150):
+        ket = np.kron(states.random_ket(2, seed=seed), states.random_ket(3, seed=seed + 1000))
+        assert qroof.roof(by_clipped_roots, ket).value == pytest.approx(0, abs=1e-7)
+
+
 def tsallis(psi, options):
     return (1 - np.sum(psi.schmidt_weights(options.cut) ** options["alpha"])) / (options.alpha - 1)
 

@@ -12,6 +12,9 @@ local PHASE = native.operations.exp(construct.complex(0, 0.7))
 local ROUNDING, PHASE_ROUNDING = 1e-10, 1e-6
 -- A root magnifies rounding. Moves of a ket up to the root of the rounding unit show by how much.
 local SHAKES = { 1e-15, 1e-15, 1e-13, 1e-13, 1e-11, 1e-9, 1e-7, 1e-7 }
+-- The tape takes an eigenvalue within rounding of zero for zero, which can hide those moves from its root. These go ten
+-- times as far, and count a tenth.
+local FAR_SHAKES = { 1e-6, 1e-6, 1e-6 }
 -- Where the plain function has only a limit, as x ln x has at 0, it is compared at the first of these distances at
 -- which it has a value.
 local DISTANCES = { 1e-7, 1e-5, 1e-3 }
@@ -100,7 +103,8 @@ end
 ---@param cause string
 local function require_same(formula, trace, probe, plain, cause)
   local excess = math.abs(plain - probe.replayed) - ROUNDING * math.max(formula.scale, math.abs(probe.replayed))
-  if not (excess <= 0 or excess <= agreement.spread(formula, trace, probe.inputs, probe.replayed, SHAKES)) then
+  local function spread(distances) return agreement.spread(formula, trace, probe.inputs, probe.replayed, distances) end
+  if not (excess <= 0 or excess <= spread(SHAKES) or excess <= spread(FAR_SHAKES) / 10) then
     formulas.blame(formula, "%s the measure gives %.12g when it is run but %.12g when its recording is replayed; %s",
       probe.where, plain, probe.replayed, cause)
   end
