@@ -70,7 +70,7 @@ function warnings.add(place, text, count)
   if not tally then
     tally = { place = place, text = text, count = 0, least = {}, most = {} }
     tallies[key], tallies[#tallies + 1] = tally, tally
-    stream:write("qroof: warning: ", place, text, "\n")
+    stream:write("qroof: warning: " .. place .. text .. "\n") -- in one piece, or ranks would mix their lines
   end
   tally.count = tally.count + (count or 1)
   widen(tally, text)

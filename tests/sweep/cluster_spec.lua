@@ -85,6 +85,21 @@ describe("an evenly spaced array", function()
     end)
   end
 
+  it("divides a task's own sweep among its ranks", function()
+    local space <close> = support.workspace()
+    for rank = 0, 1 do
+      assert.not_matches("warning", run(space, EVEN:format(2) .. " " .. RANK:format(rank), "2"))
+    end
+    support.finished_once(space)
+  end)
+
+  it("warns when its tasks run different functions", function()
+    local space <close> = support.workspace()
+    space:write("sweep.lua", 'local x = arg[1]; q.sweep({ 1, 2, 3 }, function() return x end, { file = "t.csv" })')
+    run(space, EVEN:format(1), "a")
+    assert.matches("Some run another function", run(space, EVEN:format(2), "b"))
+  end)
+
   it("warns while no other task has come, and shares once one has", function()
     local space <close> = support.workspace()
     assert.matches("warning: .*task 1 leaves 8 of 12 points.*share = false", run(space, EVEN:format(1)))

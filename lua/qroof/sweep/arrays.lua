@@ -62,6 +62,9 @@ end
 ---@return nil
 function arrays.report_missing(sweep)
   local others, is_same = runs_of_other_tasks(sweep), true
+  if not others[1] and depends_on_task(sweep) then
+    return -- the task's own other ranks are still at work
+  end
   for _, run in ipairs(others) do
     is_same = is_same and sweep.resumption:has_same_function(run)
   end
