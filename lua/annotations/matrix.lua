@@ -13,6 +13,8 @@
 ---@field [integer] Value the elements, row by row
 ---@field get fun(m: Matrix, row: integer, column: integer): Value
 ---@field column fun(m: Matrix, index: integer): Matrix
+---@field slice fun(m: Matrix, top: integer, bottom: integer, left?: integer, right?: integer): Matrix
+---@field product fun(m: Matrix): Value
 ---@field diagonal fun(m: Matrix): Matrix
 ---@field dagger fun(m: Matrix): Matrix
 ---@field transpose fun(m: Matrix): Matrix

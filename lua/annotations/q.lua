@@ -30,7 +30,15 @@
 ---@field negativity MeasureCall
 ---@field renyi_entanglement MeasureCall
 ---@field geometric_entanglement MeasureCall
+---@field g_concurrence MeasureCall
+---@field vidal_monotone MeasureCall
+---@field entanglement_of_assistance MeasureCall
+---@field genuine_concurrence MeasureCall
+---@field genuine_geometric_entanglement MeasureCall
 ---@field three_tangle MeasureCall
+---@field root_tangle MeasureCall
+---@field classical_correlation MeasureCall
+---@field discord MeasureCall
 ---@field geometric_coherence MeasureCall
 ---@field coherence_of_formation MeasureCall
 ---@field coherence_concurrence MeasureCall
@@ -52,6 +60,10 @@
 ---@field cluster fun(length: integer, width?: integer): Matrix
 ---@field magic fun(kind?: "T"|"H"): Matrix
 ---@field maximally_coherent fun(dims: Space): Matrix
+---@field coherent fun(alpha: Value, levels: integer): Matrix
+---@field spin_coherent fun(j: number, theta: number, phi?: number): Matrix
+---@field stabilizers fun(count: integer, d?: integer): Matrix[]
+---@field purification fun(state: Matrix, options?: {repair: boolean?}): Matrix
 ---@field noisy_coherent fun(dims: Space, p: number): Matrix
 ---@field maximally_mixed fun(dims: Space): Matrix
 ---@field werner fun(d: integer, alpha: number): Matrix
@@ -73,6 +85,9 @@
 ---@field dephasing fun(p: number, dims?: Space): Channel
 ---@field amplitude_damping fun(gamma: number): Channel
 ---@field erasure fun(p: number, dims?: Space): Channel
+---@field photon_loss fun(gamma: number, levels: integer): Channel
+---@field measurement fun(effects: Matrix[]): Channel
+---@field complementary fun(channel: Channel|Matrix[]): Channel
 ---@field compose fun(...: Channel): Channel
 ---@field tensor fun(...: Channel): Channel
 
@@ -104,8 +119,13 @@
 ---@field log fun(x: Value, base?: number): Value
 ---@field pow fun(x: Value, exponent: Value): Value
 ---@field xlogx fun(x: Value): Value
----@field max fun(a: Value, b: Value, ...: Value): Value
----@field min fun(a: Value, b: Value, ...: Value): Value
+---@field sin fun(x: Value): Value
+---@field cos fun(x: Value): Value
+---@field asin fun(x: Value): Value
+---@field acos fun(x: Value): Value
+---@field atan fun(x: Value): Value
+---@field max fun(a: Value|Value[], ...: Value): Value
+---@field min fun(a: Value|Value[], ...: Value): Value
 ---@field measure fun(definition: table): MeasureCall
 ---@field roof fun(pure: (fun(psi: Matrix): Value), state: Matrix, options?: CallOptions): Result
 ---@field check_gradient fun(measure: function, space: Matrix|integer[], options?: CallOptions): table
@@ -118,6 +138,12 @@
 ---@field gates table<string, Matrix|function>
 ---@field pauli_string fun(letters: string): Matrix
 ---@field collective_spin fun(count: integer, axis: "x"|"y"|"z"): Matrix
+---@field embed fun(operator: Matrix, subsystems: integer|integer[], dims: integer[]): Matrix
+---@field spin fun(j: number, axis: "x"|"y"|"z"|"+"|"-"): Matrix
+---@field annihilation fun(levels: integer): Matrix
+---@field creation fun(levels: integer): Matrix
+---@field weyl fun(d: integer, shift: integer, turn: integer): Matrix
+---@field relative_entropy fun(a: Matrix, b: Matrix, options?: {base: number?, repair: boolean?}): Value
 ---@field fidelity fun(a: Matrix, b: Matrix, options?: {repair: boolean?}): Value
 ---@field trace_distance fun(a: Matrix, b: Matrix, options?: {repair: boolean?}): Value
 ---@field is_ppt fun(state: Matrix, options?: table): boolean, number

@@ -3,6 +3,7 @@
 -- The whole ensemble is one unit vector, with a block √weight · ket for each term, so the search for a measure's inner
 -- vectors can optimise it. For any state σ the capacity is at most the largest D(N(ψ) ‖ σ), with equality at the best
 -- average output. A second search looks for that ψ: it gives the gap, or else a term that the ensemble lacks.
+-- The first ensemble is the best whose average is maximally mixed, which for a covariant channel is the answer.
 local action = require "qroof.channels.action"
 local channel_of = require("qroof.channels.channel").of
 local check = require "qroof.check"
@@ -22,6 +23,8 @@ local ENDS_EVERYTHING = { time_limit = true, interrupt = true }
 -- The gap is of first order in the ensemble's error, and the value of second order.
 local CONVERGED_GAP = 1e-6
 local LIGHT_WEIGHT, LEAST_WEIGHT, SAME_KET = 1e-3, 1e-11, 1e-9
+-- A decomposition is only where a climb starts.
+local ROUGH_TOLERANCE = 1e-10
 -- Keeps the logarithm finite on levels that no input reaches.
 local LEAST_EIGENVALUE = 1e-16
 
@@ -48,10 +51,7 @@ local function holevo_quantity(channel, packed)
     local term = terms:column(index)
     sum = sum + action.output_entropy(channel, term) + q.xlogx(operations.norm_squared(term))
   end
-  local outputs, joint = channel.kraus[1].rows, channel.isometry * terms
-  local columns = { #channel.kraus, outputs * terms.columns, terms.columns, 1 }
-  local average = operations.squared_singular_values(operations.view(joint, { outputs, terms.columns }, columns))
-  return -q.xlogx(average):sum() - sum
+  return action.output_entropy(channel, terms) - sum
 end
 
 ---@param ensemble Ensemble
@@ -96,6 +96,32 @@ local function unpack(packed, channel)
   return ensemble
 end
 
+--- One of the capacity's searches, in the time that is left.
+---@param search CapacitySearch
+---@param pure function
+---@param state Matrix
+---@param options table
+---@return Result
+local function run_roof(search, pure, state, options)
+  local settings = search.settings
+  options.seed, options.threads, options.progress = settings.seed, settings.threads, false
+  options.time_limit = settings.time_limit and math.max(0, settings.time_limit - (system.seconds() - search.started))
+  local found = q.roof(pure, state, options)
+  search.evaluations = search.evaluations + found.evaluations
+  search.stopped_by = search.stopped_by or ENDS_EVERYTHING[found.stopped_by] and found.stopped_by
+  return found
+end
+
+--- The best ensemble with a given average, packed. This search adds many terms at once, and leaves local maxima.
+---@param search CapacitySearch
+---@param average Matrix
+---@return Matrix
+local function decompose(search, average)
+  return pack(run_roof(search, function(psi)
+    return action.output_entropy(search.channel, psi)
+  end, average, { minimum = 0, tolerance = ROUGH_TOLERANCE }), 0)
+end
+
 --- The largest value of a function on unit vectors: the roof of a fixed ket, with one inner vector.
 ---@param search CapacitySearch
 ---@param objective fun(vector: Matrix): Matrix|number
@@ -104,21 +130,15 @@ end
 ---@return Matrix vector
 ---@return number value
 local function maximise(search, objective, length, start)
-  local settings, fixed = search.settings, q.ket { 1, 0 }
-  local found = q.roof(function(_, _, term)
+  local fixed = q.ket { 1, 0 }
+  local found = run_roof(search, function(_, _, term)
     return objective(term.inner[1])
   end, fixed, {
     roof = "concave",
     inner = { length },
     start = start and { weights = { 1 }, states = { fixed }, inner = { { start } } },
     refine = not start,
-    seed = settings.seed,
-    threads = settings.threads,
-    time_limit = settings.time_limit and math.max(0, settings.time_limit - (system.seconds() - search.started)),
-    progress = false,
   })
-  search.evaluations = search.evaluations + found.evaluations
-  search.stopped_by = search.stopped_by or ENDS_EVERYTHING[found.stopped_by] and found.stopped_by
   return found.inner[1][1], found.value
 end
 
@@ -163,8 +183,7 @@ end
 ---@return Ensemble
 ---@return number gap
 local function solve(search)
-  local levels = search.channel.isometry.columns
-  local ensemble = climb(search, native.gaussian(2 * levels * levels, 1, search.settings.seed))
+  local ensemble = climb(search, decompose(search, q.states.maximally_mixed(search.channel.input_dims)))
   for round = 1, math.huge do
     ensemble = polished(search, ensemble)
     local ket, divergence = farthest_input(search, ensemble)

@@ -6,13 +6,13 @@ require "qroof.matrix"
 -- Modules whose fields are public names.
 local FIELDS = {
   ["qroof.matrix.construct"] = "matrix ket eye zeros diag kron i complex pauli",
-  ["qroof.matrix.elementwise"] = "abs abs2 real imag conj sqrt log exp pow xlogx max min",
+  ["qroof.matrix.elementwise"] = "abs abs2 real imag conj sqrt log exp pow xlogx sin cos asin acos atan max min",
   ["qroof.measure"] = "measure roof",
   ["qroof.measure.gradient"] = "check_gradient",
   ["qroof.capacity"] = "holevo_capacity",
   ["qroof.least"] = "least",
   ["qroof.tools"] = "matrix_exp matrix_log matrix_sqrt random_unitary gates pauli_string collective_spin "
-    .. "fidelity trace_distance is_ppt nearest_state",
+    .. "embed spin annihilation creation weyl fidelity trace_distance relative_entropy is_ppt nearest_state",
   ["qroof.files"] = "load save",
   ["qroof.sweep"] = "sweep linspace logspace",
   ["qroof.plot"] = "plot",

@@ -31,6 +31,7 @@ local result = {}
 ---@field residual number?
 ---@field support Matrix?
 ---@field repaired number?
+---@field transformed boolean? whether the terms add up to what the measure's transform makes of the state
 ---@field method string
 ---@field evaluations integer
 ---@field seconds number

@@ -205,4 +205,19 @@ function state.spectrum(value, repair)
   return spectrum
 end
 
+--- The spectrum of what a measure's `transform` returned. A flaw in that is a mistake, and never noise.
+---@param value any
+---@param owner string
+---@return Spectrum
+function state.of_transform(value, owner)
+  local what = "what the transform of " .. owner .. " returns"
+  local is_ket = check.plain_matrix(value, what).columns == 1
+  check.that(#value > 1 and (is_ket or native.is_hermitian(value)), what, "a ket or a density matrix", value)
+  local trace = is_ket and value:norm() ^ 2 or native.operations.real(value:trace())
+  if math.abs(trace - 1) > SILENT then
+    check.fail("%s must be a state, but has the trace %.7g", what, trace)
+  end
+  return state.spectrum(value)
+end
+
 return state

@@ -82,13 +82,14 @@ static Axes check_axes(lua_State *L, int index) {
   return axes;
 }
 
-// operation(operand, [operand | number]), or view(operand, rows, columns, summed). A view with neither rows nor
+// operation(operand, [operand | number]), or view(operand, rows, columns, summed, offset). A view with neither rows nor
 // columns is a scalar, and like the result of numbers alone it may become a number.
 static int apply(lua_State *L) {
   Call call = {lua_touserdata(L, lua_upvalueindex(1))};
   const bool numbers = lua_type(L, 1) == LUA_TNUMBER && (call.operation->arity == 1 || lua_type(L, 2) == LUA_TNUMBER);
   if (call.operation->parameter == VIEW_PARAMETER) {
-    call.view = &(View){0, check_axes(L, 2), check_axes(L, 3), check_axes(L, 4)};
+    call.view = &(View){lua_isnoneornil(L, 5) ? 0 : check_integer(L, 5, "the offset", 0, MOST_ELEMENTS),
+                        check_axes(L, 2), check_axes(L, 3), check_axes(L, 4)};
     return push_application(L, call, lua_isnoneornil(L, 2) && lua_isnoneornil(L, 3));
   }
   if (call.operation->parameter == NUMBER_PARAMETER)

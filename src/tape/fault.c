@@ -37,7 +37,8 @@ Fault find_fault(const Tape *tape, const Replay *replay) {
     const Node *node = &tape->nodes[index];
     if (!node->needed || !node->operation)
       continue;
-    step--;
+    if (!replay_runs(replay, --step))
+      continue;
     if (in_slope) {
       step->operation->pullback(step);
       if (faulty_operand(tape, replay, node, step, true) != NO_NODE)

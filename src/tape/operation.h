@@ -41,6 +41,7 @@ typedef struct {
   Slot out, a, b;
   void *scratch;
   const void *table;
+  const double *gate; // if set, the step serves only the lanes in which this is not zero
   double number;
   double width;  // of the smoothing; 0 for the exact function
   double slack;  // how far rounding may push an operand out of its domain
@@ -87,6 +88,7 @@ struct Operation {
   Domain domain;
   Range range;
   bool keeps_matrix; // a real 1x1 result stays a matrix, where otherwise it would become a number
+  bool gates;        // the first operand matters only where the second, a scalar, is not zero
   int kink_degree;   // k if smoothing treats an argument of size width^k as small; 0 if there is no kink
 
   // Operations that only the simplifier makes have no shape rule and no plain value.

@@ -72,6 +72,7 @@ static void add_node(Replay *replay, Arena *arena, const Tape *tape, const Slot 
     Step *step = &replay->steps[replay->step_count];
     *step = step_of(tape, slots, index);
     step->scratch = ARENA_ARRAY(arena, double, scratch_vectors(step) * replay->lanes);
+    step->gate = node->gate == NO_NODE ? NULL : slots[node->gate].value;
     replay->nodes[replay->step_count++] = node;
   } else if (node->table.data) {
     for (int lane = 0; lane < replay->lanes; lane++)
@@ -112,15 +113,24 @@ void replay_set_width(Replay *replay, double width) {
   }
 }
 
+bool replay_opens(const Replay *replay, const double *gate) {
+  for (int lane = 0; lane < replay->lanes; lane++)
+    if (gate[lane] != 0)
+      return true;
+  return false;
+}
+
 void replay_forward(const Replay *replay) {
   for (const Step *step = replay->steps; step < replay->steps + replay->step_count; step++)
-    step->operation->forward(step);
+    if (replay_runs(replay, step))
+      step->operation->forward(step);
 }
 
 void replay_backward(const Replay *replay) {
   memset(replay->adjoints, 0, replay->adjoint_bytes);
   for (const Step *step = replay->steps + replay->step_count; step-- > replay->steps;)
-    step->operation->pullback(step);
+    if (replay_runs(replay, step))
+      step->operation->pullback(step);
 }
 
 void replay_set_lane(const Replay *replay, const Slot *slot, int lane, const Complex *elements) {

@@ -25,6 +25,13 @@ double replay_bytes(const Tape *tape);
 
 // The width of the smoothing at every kink; 0 gives the exact function.
 void replay_set_width(Replay *replay, double width);
+
+bool replay_opens(const Replay *replay, const double *gate);
+// The steps of an alternative that no lane has chosen are passed over.
+static inline bool replay_runs(const Replay *replay, const Step *step) {
+  return !step->gate || replay_opens(replay, step->gate);
+}
+
 // From the inputs' values to the output's.
 void replay_forward(const Replay *replay);
 // After replay_forward, leaves the output's gradient in the inputs' adjoints.

@@ -116,16 +116,26 @@ static void note_kink(Tape *tape, Node *node) {
   tape->cusped |= node->kink_scale > 0 && node->operation->kink_degree == 2 && (node->follows_kink || small_power);
 }
 
+// A node keeps a gate only if all its users pass on the same one.
+static void need_operand(Tape *tape, const Node *user, int i) {
+  const int index = user->operands[i].node, flag = user->operands[1].node;
+  const int gate = user->operation->gates && i == 0 ? flag : user->gate;
+  Node *operand = &tape->nodes[index];
+  operand->gate = gate < index && (!operand->needed || operand->gate == gate) ? gate : NO_NODE;
+  operand->needed = true;
+}
+
 void tape_set_output(Tape *tape, int output) {
   tape->output = output;
-  tape->nodes[tape->output].needed = true;
+  tape->nodes[output].needed = true;
+  tape->nodes[output].gate = NO_NODE;
   for (int i = 0; i < tape->input_count; i++)
     tape->nodes[tape->inputs[i]].needed = true;
   for (const Node *node = tape->nodes + tape->count; node-- > tape->nodes;) {
     if (!node->needed || !node->operation)
       continue;
     for (int i = 0; i < node->operation->arity; i++)
-      tape->nodes[node->operands[i].node].needed = true;
+      need_operand(tape, node, i);
   }
   for (Node *node = tape->nodes; node < tape->nodes + tape->count; node++)
     if (node->needed && node->operation)

@@ -19,6 +19,7 @@ struct Node {
   Traits traits;
   bool needed;       // by the output; known once the tape is finished
   bool follows_kink; // likewise: whether an operand has one, however far back
+  int gate;          // likewise: the earlier node that is zero wherever this one is not needed, or NO_NODE
   double number;
   double kink_scale; // multiplies the replay's width; 0 without a kink
   double slack;      // as in Step

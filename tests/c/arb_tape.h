@@ -61,8 +61,8 @@ static void precise_from_zero(acb_ptr out, const Node *node, acb_srcptr x) {
 static bool precise_element(acb_ptr out, const Node *node, acb_srcptr a, acb_srcptr b) {
   if (is(node, "add") || is(node, "subtract"))
     (is(node, "add") ? acb_add : acb_sub)(out, a, b, BITS);
-  else if (is(node, "multiply") || is(node, "divide"))
-    (is(node, "multiply") ? acb_mul : acb_div)(out, a, b, BITS);
+  else if (is(node, "multiply") || is(node, "gate") || is(node, "divide"))
+    (is(node, "divide") ? acb_div : acb_mul)(out, a, b, BITS);
   else if (is(node, "larger") || is(node, "smaller"))
     precise_choice(out, a, b, is(node, "larger"));
   else if (is(node, "real") || is(node, "require_real") || is(node, "imag"))
@@ -77,6 +77,8 @@ static bool precise_element(acb_ptr out, const Node *node, acb_srcptr a, acb_src
     acb_pow_si(out, a, (slong)node->number, BITS);
   else if (is(node, "exp"))
     acb_exp(out, a, BITS);
+  else if (is(node, "sin") || is(node, "cos") || is(node, "atan"))
+    (is(node, "sin") ? arb_sin : is(node, "cos") ? arb_cos : arb_atan)(acb_realref(out), acb_realref(a), BITS);
   else if (is(node, "log"))
     arb_log(acb_realref(out), acb_realref(a), BITS);
   else if (is(node, "sqrt") || is(node, "power") || is(node, "xlogx"))
@@ -160,6 +162,32 @@ static void precise_spectrum(Precise out, acb_mat_t hermitian) {
   _acb_vec_clear(values, n);
 }
 
+// V ln(Λ) V⁻¹, which has no value unless the matrix is positive definite. Where eigenvalues meet, a fixed nudge far
+// below double precision keeps the QR algorithm's eigenvectors independent.
+static void precise_logarithm(acb_mat_t result, acb_mat_t hermitian) {
+  const slong n = acb_mat_nrows(hermitian);
+  acb_ptr values = _acb_vec_init(n);
+  acb_mat_t vectors, inverse;
+  acb_mat_init(vectors, n, n);
+  acb_mat_init(inverse, n, n);
+  for (slong i = 0; i < n; i++) {
+    acb_set_d(values, 1e-50 * (double)i);
+    acb_sub(acb_mat_entry(hermitian, i, i), acb_mat_entry(hermitian, i, i), values, BITS);
+  }
+  acb_mat_get_mid(hermitian, hermitian);
+  if (!acb_mat_approx_eig_qr(values, NULL, vectors, hermitian, NULL, 0, BITS) || !acb_mat_inv(inverse, vectors, BITS))
+    abort();
+  for (slong k = 0; k < n; k++) {
+    arb_log(acb_realref(values + k), acb_realref(values + k), BITS);
+    for (slong i = 0; i < n; i++)
+      acb_mul_arb(acb_mat_entry(vectors, i, k), acb_mat_entry(vectors, i, k), acb_realref(values + k), BITS);
+  }
+  acb_mat_mul(result, vectors, inverse, BITS);
+  acb_mat_clear(vectors);
+  acb_mat_clear(inverse);
+  _acb_vec_clear(values, n);
+}
+
 static void precise_matrix(Precise out, const Node *node, Precise a, Precise b) {
   const bool on_left = is(node, "constant_product") && node->number == 0;
   acb_mat_t first, second, result;
@@ -177,6 +205,8 @@ static void precise_matrix(Precise out, const Node *node, Precise a, Precise b) 
   } else if (is(node, "inverse")) {
     if (!acb_mat_inv(result, first, BITS))
       acb_mat_indeterminate(result);
+  } else if (is(node, "matrix_log")) {
+    precise_logarithm(result, first);
   } else if (is(node, "require_hermitian")) {
     acb_mat_add(result, first, second, BITS);
     acb_mat_scalar_mul_2exp_si(result, result, -1);

@@ -120,4 +120,32 @@ end)
 add("Schmidt weights", 9, 1, function(m) return m:with_dims { 3, 3 }:schmidt_weights { 1 } end)
 add("a large spectrum", 5, 5, function(m) return hermitian(m):eigenvalues() end)
 
+for _, name in ipairs { "sin", "cos", "atan" } do
+  local curve = q[name]
+  scalar(name, function(z) return curve(q.real(z)) end, 0, math.pi / 2, -math.pi, 3 ^ -0.5, 1e3, -1e15, 1e90)
+  scalar("steep " .. name, function(z) return curve(20 * q.real(z * z)) end, 0, 0.1, 0.3, 1)
+end
+for _, name in ipairs { "asin", "acos" } do
+  scalar(name, function(z) return q[name](q.real(z) / 4) end, 0, 4, -4, 4 - 1e-9, -3.7, 4.1)
+end
+add("slices and products", 3, 3, function(m) return m:slice(2, 3, 2, 3) + m:product() end, { q.eye(3) }, 2)
+add("alternatives", 3, 1, function(m)
+  local gate = require("qroof.native.matrix").operations.gate
+  return gate(q.abs2(m[1]), q.real(m[2])) + gate(q.exp(q.imag(m[1])), q.real(m[3]))
+end, { column(0.4, 1, 0), column(0.4, 0, 1) }, 3)
+add("logarithm 1", 1, 1, function(m) return q.matrix_log(hermitian(m) + 3) end, { column(-3), column(-2.9) })
+for n = 2, 3 do
+  local centres = spectra(n)
+  for _, values in ipairs { { 1, 0.1, 1e-2, 1e-3 }, { 30, 1e-3, 1e-3, 1e-6 }, { 1, -0.1, 1, 1 } } do
+    centres[#centres + 1] = turned(values, n)
+  end
+  add("logarithm of a square " .. n, n, n, function(m)
+    return q.matrix_log(m * m:dagger() + q.eye(n) / 10)
+  end, centres, 9)
+  for index, centre in ipairs(centres) do
+    centres[index] = centre - 3 * q.eye(n)
+  end
+  add("logarithm " .. n, n, n, function(m) return q.matrix_log(hermitian(m) + 3 * q.eye(n)) end, centres, 5)
+end
+
 return cases

@@ -250,6 +250,10 @@ static void check_elementary_functions(int rounds) {
     const double x = (2 * random_uniform(&random) - 1) * (double[]){700, 20, 1, 1e-8}[i % 4], y = exp(x);
     expect_accurate(lane_exp(lane_of(x))[0], arb_exp, x);
     expect_accurate(lane_log(lane_of(y))[0], arb_log, y);
+    expect_accurate(log1p(y), arb_log1p, y);
+    expect_accurate(sin(x), arb_sin, x);
+    expect_accurate(cos(x), arb_cos, x);
+    expect_accurate(atan(x), arb_atan, x);
   }
 }
 

@@ -38,6 +38,13 @@ local function residual_tangle(psi)
     - q.exact.concurrence(psi:reduce { 1, 3 }) ^ 2
 end
 
+--- The least value of a function on the states of the three qubits.
+local function over_qubits(of_qubit)
+  return function(psi)
+    return math.min(of_qubit(psi:reduce { 1 }), of_qubit(psi:reduce { 2 }), of_qubit(psi:reduce { 3 }))
+  end
+end
+
 local function phases(size, seed)
   return q.diag(q.exp(q.i * q.real(support.gaussian(size, 1, seed))))
 end
@@ -55,6 +62,7 @@ local function local_theory(dims, free)
 end
 local ENTANGLEMENT = local_theory({ 2, 3 }, states.basis({ 2, 3 }, 1))
 local TANGLE = local_theory({ 2, 2, 2 }, states.w(3))
+local BISEPARABLE = local_theory({ 2, 2, 2 }, q.kron(states.bell(), states.basis "0"))
 local MAGIC = { dims = { 2, 2 }, free = states.basis "00", unitary = clifford }
 local COHERENCE = { dims = { 3 }, free = states.basis(3, 1), unitary = function(seed)
   return phases(3, seed) * q.matrix { { 0, 1, 0 }, { 0, 0, 1 }, { 1, 0, 0 } } ^ seed
@@ -70,6 +78,11 @@ local MEASURES = {
   { "renyi_entanglement", ENTANGLEMENT, function(psi) return -math.log(power_sum(schmidt(psi), 3)) / 2 end,
     options = { alpha = 3 } },
   { "geometric_entanglement", ENTANGLEMENT, function(psi) return 1 - schmidt(psi)[1] end },
+  { "g_concurrence", ENTANGLEMENT, function(psi) return 2 * math.sqrt(psi:reduce({ 1 }):det()) end, kink = true },
+  { "vidal_monotone", local_theory({ 3, 3 }, states.basis({ 3, 3 }, 1)), function(psi) return schmidt(psi)[3] end,
+    options = { k = 2 } },
+  { "genuine_concurrence", BISEPARABLE, over_qubits(function(r) return 2 * math.sqrt(r:det()) end), kink = true },
+  { "genuine_geometric_entanglement", BISEPARABLE, over_qubits(function(r) return r:eigenvalues()[2] end) },
   { "three_tangle", TANGLE, residual_tangle, kink = true },
   { "geometric_coherence", COHERENCE, function(psi) return 1 - q.abs2(psi):max() end },
   { "coherence_of_formation", COHERENCE, function(psi) return entropy(q.abs2(psi)) end },

@@ -13,6 +13,20 @@ local function binary_entropy(p)
 end
 
 local CHECKS = {
+  -- Christandl and Winter's value on the symmetric subspace. Half the mutual information is a lower bound.
+  ["purification.lua"] = function(output)
+    assert.near(1, tonumber(output:match "weight 0: (%S+)"), 1e-6)
+    local value = tonumber(output:match "weight 0.1: (%S+)")
+    assert.is_true(value < 0.9 and value > (2 - binary_entropy(0.1) - 0.9 * math.log(3, 2)) / 2)
+  end,
+
+  -- The extent of this state is the inverse of its stabilizer fidelity, and is multiplicative.
+  ["stabilizer_extent.lua"] = function(output)
+    assert.near(math.cos(math.pi / 8) ^ -2, tonumber(output:match "one copy: +(%S+)"), 1e-6)
+    assert.near(math.cos(math.pi / 8) ^ -4, tonumber(output:match "two copies: (%S+)"), 1e-6)
+    assert.near((1 + 0.9) / 2 * math.cos(math.pi / 8) ^ -2, tonumber(output:match "noise: (%S+)"), 1e-6)
+  end,
+
   ["new_measure.lua"] = function(output)
     assert.is_true(tonumber(output:match "error at alpha = 2: (%S+)") < 1e-10)
   end,

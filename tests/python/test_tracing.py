@@ -22,6 +22,7 @@ FORMULAS = """
     v + 2; 1j - v; -v * v; v / (2 + v); v**3; abs(v) ** 1.5; 2 ** v.real; v.imag; np.square(v); v.conjugate()
     m * m[0]; m + m[:, :1]; t * m[:2, :3]; A[:4, :3] - m; m / [1, 2, 3]; v[:, None] * v
     np.sqrt(abs(v)); np.exp(v); np.log(abs(v)); np.log2(abs(v)); np.log1p(abs(v)); np.sin(v); np.cos(v); np.tanh(v)
+    np.sin(v.real); np.arcsin(v.real / 9); np.arccos(v.imag / 9); np.arctan(v.real)
     np.maximum(v.real, 0); np.minimum(v.real, v.imag); np.clip(v.real, -0.1, 0.2); abs(v).clip(0.2, None)
     v[0]; v[-1]; v[3:7]; v[::2]; v[::-1]; v[[5, 0, 5]]; m[1, 2]; m[2][1]; m[1:, ::2]; t[..., 1]; m[:1]
     v[A[0].real > 0]; t[:, 0, :]; t[1, :, ::2]; m[[0, 1], [2, 0]]

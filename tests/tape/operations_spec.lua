@@ -60,6 +60,11 @@ for _, name in ipairs { "sqrt", "log" } do
   case(name, operations[name], positive(5))
 end
 case("xlogx", q.xlogx, positive(5))
+for _, name in ipairs { "sin", "cos", "atan" } do
+  case(name, operations[name], real(2, 3))
+end
+case("atan", function(x) return q.asin(q.sin(x) / 2) + q.acos(q.cos(x) / 2) end, real(3))
+case("gate", function(x, flag) return operations.gate(q.exp(x), flag) end, real(1), positive(1))
 for _, exponent in ipairs { 0.3, 1.5, -0.7 } do
   case("power", with_number("power", exponent), complex(3))
   case("power", with_number("power", exponent), positive(3))
@@ -81,6 +86,8 @@ for _, kind in ipairs { complex, real } do
   case("view", function(m) return m:trace() end, kind(3, 3))
   case("view", function(m) return m:with_dims({ 2, 3, 2 }):reduce { 1, 3 } end, kind(12, 12))
   case("view", function(m) return m:with_dims({ 2, 3 }):partial_transpose { 2 } end, kind(6, 6))
+  case("view", function(m) return m:slice(2, 3, 3, 5) end, kind(3, 5))
+  case("multiply", function(m) return m:product() end, kind(7))
   case("view", q.kron, kind(2, 3), complex(3, 2))
   case("join", function(x, y) return q.matrix { { x, 1 }, { q.i, y } } end, kind(1), real(1))
 
@@ -105,6 +112,7 @@ for _, kind in ipairs { complex, real } do
     case("det", operations.det, kind(side, side))
     case("inverse", function(m) return operations.inverse(m + 4 * q.eye(side)) end, kind(side, side))
     case("eigenvalues", function(m) return (m + m:dagger()):eigenvalues() end, kind(side, side))
+    case("matrix_log", function(m) return operations.matrix_log(m * m:dagger()) end, kind(side, 9))
     for _, exponent in ipairs { 0.5, 1.5, -0.5 } do
       case("matrix_power", function(m) return operations.matrix_power(m * m:dagger(), exponent) end, kind(side, 9))
     end

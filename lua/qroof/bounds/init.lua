@@ -26,6 +26,7 @@ return {
   entanglement_of_formation = from("entanglement", "entanglement_of_formation"),
   concurrence = from("entanglement", "concurrence"),
   negativity = from("entanglement", "negativity"),
+  genuine_concurrence = from("mixtures", "genuine_concurrence"),
   geometric_coherence = from("coherence", "geometric_coherence"),
   fisher_information = from("fisher", "fisher_information"),
 }

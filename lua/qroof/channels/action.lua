@@ -8,6 +8,9 @@ local operations = native.operations
 
 local action = {}
 
+-- Rounding leaves less than this in a row of a Kraus operator that should be zero.
+local NEGLIGIBLE_SQUARE = 1e-30
+
 --- (K ⊗ I) m.
 ---@param operator Matrix
 ---@param m Matrix
@@ -27,13 +30,75 @@ local function dilated(channel, ket)
   return joint:reshape(count, #joint // count):transpose()
 end
 
---- -Σ x ln x over the spectrum of the output of a ket, which need not be normalised. The output and the
---- environment share that spectrum, so its cost is set by the smaller of them.
+--- How a channel whose every Kraus operator has one row is read: the probabilities are tally |bras ψ|².
+---@class Readout
+---@field bras Matrix
+---@field tally Matrix
+
+---@type table<Channel, Readout|false>
+local readouts = setmetatable({}, { __mode = "k" })
+
+--- The only row of an operator that is more than rounding, if there is just one.
+---@param operator Matrix
+---@return integer?
+local function only_row(operator)
+  local squares = operations.view(operations.abs2(operator), { operator.rows, operator.columns }, {},
+    { operator.columns, 1 })
+  local found
+  for row = 1, #squares do
+    if squares[row] > NEGLIGIBLE_SQUARE then
+      if found then
+        return nil
+      end
+      found = row
+    end
+  end
+  return found or 1
+end
+
 ---@param channel Channel
----@param ket Matrix
+---@return Readout|false
+local function find_readout(channel)
+  local count, bras, ones = #channel.kraus, {}, {}
+  for index, operator in ipairs(channel.kraus) do
+    local row = only_row(operator)
+    if not row then
+      return false
+    end
+    bras[index], ones[(row - 1) * count + index] = native.to_bytes(operator:slice(row, row)), 1
+  end
+  return {
+    bras = native.from_bytes(count, channel.isometry.columns, table.concat(bras)),
+    tally = native.from_list(channel.kraus[1].rows, count, ones),
+  }
+end
+
+--- The spectrum of Σ N(ψ), over the columns ψ of a matrix. The output and the environment share it, so its cost is set
+--- by the smaller of them. A measurement's output is diagonal, and needs no eigenvalues.
+---@param channel Channel
+---@param kets Matrix
+---@return Matrix
+local function output_spectrum(channel, kets)
+  if readouts[channel] == nil then
+    readouts[channel] = find_readout(channel)
+  end
+  local readout, count, outputs, terms = readouts[channel], #channel.kraus, channel.kraus[1].rows, kets.columns
+  if readout then
+    local squares = operations.abs2(readout.bras * kets)
+    return readout.tally * operations.view(squares, { count, terms }, {}, { terms, 1 })
+  end
+  local joint = on_rows(channel.isometry, kets)
+  local columns = axes.of({ count, outputs, terms }, 1, { 1, 3 })
+  return operations.squared_singular_values(operations.view(joint, { outputs, terms }, columns))
+end
+
+--- -Σ x ln x over the spectrum of the output of a ket, which need not be normalised, or of the sum of the outputs of
+--- a matrix's columns.
+---@param channel Channel
+---@param kets Matrix
 ---@return Matrix|number
-function action.output_entropy(channel, ket)
-  return -operations.sum(operations.xlogx(operations.squared_singular_values(dilated(channel, ket))))
+function action.output_entropy(channel, kets)
+  return -operations.sum(operations.xlogx(output_spectrum(channel, kets)))
 end
 
 ---@param channel Channel

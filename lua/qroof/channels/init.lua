@@ -5,11 +5,16 @@ local check = require "qroof.check"
 local dims = require "qroof.matrix.dims"
 local native = require "qroof.native.matrix"
 local q = require "qroof"
+local states = require "qroof.state"
+local weyl = require("qroof.tools.operators").weyl
 
 local channels = { from_kraus = channel.of }
 
 -- The Kraus operators of the noise below hold up to the fourth power of this many elements.
 local MOST_LEVELS = 64
+local MOST_PHOTONS = 128
+-- Eigenvalues of an effect below this share of its largest are rounding noise.
+local EFFECT_RANK_CUT = 1e-14
 
 ---@param choi Matrix Σ |i⟩⟨j| ⊗ N(|i⟩⟨j|), whose trace is the number of input levels
 ---@param options {dims: integer[]?}?
@@ -42,21 +47,6 @@ end
 ---@return Matrix
 local function transition(rows, columns, row, column)
   return native.from_list(rows, columns, { [(row - 1) * columns + column] = 1 })
-end
-
---- X^shift Z^turn, where X steps through the levels and Z gives each its root of unity.
----@param size integer
----@param shift integer
----@param turn integer
----@return Matrix
-local function weyl(size, shift, turn)
-  local entries = {}
-  for level = 0, size - 1 do
-    local step = turn * level % size
-    local phase = 2 * step == size and -1 or q.exp(q.i * (2 * math.pi * step / size))
-    entries[(level + shift) % size * size + level + 1] = phase
-  end
-  return native.from_list(size, size, entries)
 end
 
 --- Keeps the state with weight 1 - p, and otherwise applies one of the first `count` Weyl operators at random.
@@ -110,6 +100,64 @@ function channels.erasure(p, space)
   for level = 1, size do
     kraus[1] = kraus[1] + math.sqrt(1 - p) * transition(size + 1, size, level, level)
     kraus[level + 1] = math.sqrt(p) * transition(size + 1, size, size + 1, level)
+  end
+  return channel.from_kraus(kraus)
+end
+
+--- Each photon is lost with probability gamma. The k-th Kraus operator takes |n⟩ to |n - k⟩, with a binomial weight.
+---@param gamma number
+---@param levels integer the photon numbers are 0 to levels - 1
+---@return Channel
+function channels.photon_loss(gamma, levels)
+  gamma, levels = arguments.within(gamma, "gamma", 0, 1), check.integer(levels, "the number of levels", 2, MOST_PHOTONS)
+  local kraus = {}
+  for lost = 0, levels - 1 do
+    local entries, weight = {}, gamma ^ lost
+    for kept = 0, levels - 1 - lost do
+      entries[kept * (levels + 1) + lost + 1] = math.sqrt(weight)
+      weight = weight * (1 - gamma) * (kept + 1 + lost) / (kept + 1)
+    end
+    kraus[lost + 1] = native.from_list(levels, levels, entries)
+  end
+  return channel.from_kraus(kraus)
+end
+
+--- Σ tr(E_k ρ) |k⟩⟨k|. Each eigenvector of an effect gives one Kraus operator.
+---@param effects Matrix[]
+---@return Channel
+function channels.measurement(effects)
+  check.that(type(effects) == "table" and #effects > 1, "the effects", "a list of two or more operators", effects)
+  local first = check.plain_matrix(effects[1], "effect 1")
+  local kraus, lack = {}, q.eye(first.rows)
+  for outcome = 1, #effects do
+    local effect = arguments.hermitian(effects[outcome], "effect " .. outcome, first.rows)
+    local values, vectors = native.eigen(effect)
+    channel.judge(-values[#values], ("effect %d has the negative eigenvalue %.3g"):format(outcome, values[#values]))
+    for index = 1, #values do
+      if values[index] > EFFECT_RANK_CUT * math.abs(values[1]) then
+        local bra = math.sqrt(values[index]) * vectors:column(index):dagger()
+        kraus[#kraus + 1] = (transition(#effects, 1, outcome, 1) * bra):with_dims({ #effects }, first.dims)
+      end
+    end
+    lack = lack - effect
+  end
+  if q.abs(lack):max() > states.warned_defect then
+    check.fail("the effects of a measurement must add up to the identity, but are off by %.3g", q.abs(lack):max())
+  end
+  return channel.from_kraus(kraus)
+end
+
+--- What the environment gets: level k stands for the k-th Kraus operator. It has two levels at least.
+---@param given Channel|Matrix[]
+---@return Channel
+function channels.complementary(given)
+  local original, kraus = channel.of(given), {}
+  local count, outputs, inputs = #original.kraus, original.kraus[1].rows, original.kraus[1].columns
+  for level = 1, outputs do
+    local rows = native.operations.view(original.isometry, { count, outputs * inputs }, { inputs, 1 }, {},
+      (level - 1) * inputs)
+    rows = count > 1 and rows or transition(2, 1, 1, 1) * rows
+    kraus[level] = rows:with_dims({ rows.rows }, original.input_dims)
   end
   return channel.from_kraus(kraus)
 end

@@ -96,13 +96,15 @@ local function spelling(name)
 end
 
 ---@param name string
----@param default any
+---@param measure Measure
 ---@return table
-local function own_flag(name, default)
+local function own_flag(name, measure)
+  local default = measure.defaults[name]
   if name == "base" then
     return { name, "number", "The base of the logarithm; 2 gives bits." }
   elseif default == nil then
-    return { name, "unknown", "An option that the measure needs." }
+    local is_required = (" " .. table.concat(measure.required, " ") .. " "):find(" " .. name .. " ", 1, true)
+    return { name, "unknown", is_required and "An option that the measure needs." or "An option of the measure." }
   end
   local is_file = native.is_matrix(default) or type(default) == "table" and type(default[1]) ~= "number"
   local shown = type(default) == "table" and not is_file and table.concat(default, ",") or check.describe(default)
@@ -122,7 +124,7 @@ local function list(measure)
     own[flag[1]] = nil
   end
   for place, name in ipairs(check.names(own)) do
-    of_call[place] = own_flag(name, measure.defaults[name])
+    of_call[place] = own_flag(name, measure)
   end
   for _, flag in ipairs(SEARCH) do
     of_call[#of_call + 1] = not own[flag[1]] and flag or nil
@@ -175,7 +177,7 @@ end
 ---@param text string
 ---@return any
 function flags.read_own(measure, name, text)
-  local kind = KINDS[own_flag(name, measure.defaults[name])[2]]
+  local kind = KINDS[own_flag(name, measure)[2]]
   local value = kind.read(text, name)
   if value == nil then
     usage.refuse("the option %s takes %s, but got '%s'", name, kind.wanted, text)

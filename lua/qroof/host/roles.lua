@@ -11,16 +11,16 @@
 return {
   -- As the headings of docs/reference name them.
   parameters = {
-    index = "cut kept dropped subsystems order edges index row column",
+    index = "cut kept dropped subsystems order edges index row column first_row last_row first_column last_column",
     numbers = "dims column_dims weights rows amplitudes",
-    list = "states",
+    list = "states effects",
     matrix = "m a b x hamiltonian operator operators observable choi gate channel",
     state = "state",
     table = "options definition parameter",
   },
   -- Options, and the fields of any other table. TYPE.NAME holds only in a table of that type.
   fields = {
-    index = "cut measured concave_in qroof.result.constants",
+    index = "cut cuts measured concave_in qroof.result.constants",
     numbers = "dims weights multipliers",
     list = "constants symmetry",
     kets = "states",

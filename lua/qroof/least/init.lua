@@ -119,6 +119,7 @@ local function least(given_measure, given_data, given)
   convert(call, found)
   found.lower_bound = found.lower_bound and math.min(found.lower_bound, found.value)
   found.data_count = #data.low
+  options.record_completed(record, measure, settings)
   record.dims = table.move(formula.dims, 1, #formula.dims, 1, {})
   record.cut = formula.built_in and type(record.cut) == "number" and { record.cut } or record.cut
   found.measure, found.method, found.seed, found.options = measure.name, "least", settings.seed, record

@@ -72,6 +72,39 @@ function methods.column(m, index)
   return m * native.from_list(m.columns, 1, { [check.integer(index, "the column", 1, m.columns)] = 1 })
 end
 
+--- Both ends are included. Without columns, all are taken; a bra is sliced along its length.
+---@param m Matrix
+---@param first_row integer
+---@param last_row integer
+---@param first_column integer?
+---@param last_column integer?
+---@return Matrix
+function methods.slice(m, first_row, last_row, first_column, last_column)
+  if first_column == nil and last_column == nil then
+    if m.rows == 1 and m.columns > 1 then
+      return methods.slice(m, 1, 1, first_row or false, last_row)
+    end
+    first_column, last_column = 1, m.columns
+  end
+  local top = check.integer(first_row, "the first row", 1, m.rows) - 1
+  local left = check.integer(first_column, "the first column", 1, m.columns) - 1
+  local rows = check.integer(last_row, "the last row", top + 1, m.rows) - top
+  local columns = check.integer(last_column, "the last column", left + 1, m.columns) - left
+  return view(m, axes.whole(rows, m.columns), axes.whole(columns, 1), {}, top * m.columns + left)
+end
+
+--- By halves, so that a long product takes few steps.
+---@param m Matrix
+---@return Matrix|number
+function methods.product(m)
+  local half = #m // 2
+  if half == 0 then
+    return m[1]
+  end
+  local halved = view(m, { half, 2 }, {}):hadamard(view(m, { half, 2 }, {}, {}, 1))
+  return methods.product(#m % 2 == 0 and halved or operations.join(halved, m[#m]))
+end
+
 ---@param m Matrix
 ---@return Matrix
 function methods.singular_values(m)

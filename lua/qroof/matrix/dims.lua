@@ -6,6 +6,7 @@ local errors = require "qroof.native.errors"
 local dims = {}
 
 local MOST_READINGS = 12
+local MOST_CUT_SUBSYSTEMS = 12
 
 ---@param list integer[]
 ---@return string
@@ -146,6 +147,26 @@ function dims.bipartition(cut, given)
       dims.text(divided))
   end
   return side, other_side, divided
+end
+
+--- Each division of so many subsystems in two, by its smaller side, or of equal sides by the one with subsystem 1.
+--- Smaller sides come first, and those of one size in the order of a dictionary.
+---@param count integer
+---@return integer[][]
+function dims.cuts(count)
+  count = check.integer(count, "the number of subsystems to cut", 2, MOST_CUT_SUBSYSTEMS)
+  local sides, place = { [0] = {} }, 0
+  while sides[place] and #sides[place] < count // 2 do
+    local side = sides[place]
+    for subsystem = (side[#side] or 0) + 1, count do
+      local longer = { table.unpack(side) }
+      longer[#side + 1] = subsystem
+      sides[#sides + 1] = (2 * #longer < count or longer[1] == 1) and longer or nil
+    end
+    place = place + 1
+  end
+  sides[0] = nil
+  return sides
 end
 
 return dims

@@ -13,7 +13,58 @@ local elementwise = {
   sqrt = operations.sqrt,
   exp = operations.exp,
   xlogx = operations.xlogx,
+  atan = operations.atan,
 }
+
+local I = native.from_bytes(1, 1, ("dd"):pack(0, 1))
+-- An argument may leave its domain by this much, through rounding.
+local SLACK = 1e-10
+
+---@param x Matrix|number
+---@return boolean
+local function is_complex(x)
+  return native.is_matrix(x) and not native.is_real(x)
+end
+
+---@param x Matrix|number
+---@return Matrix|number
+function elementwise.sin(x)
+  return is_complex(x) and (operations.exp(I * x) - operations.exp(-I * x)) / (2 * I) or operations.sin(x)
+end
+
+---@param x Matrix|number
+---@return Matrix|number
+function elementwise.cos(x)
+  return is_complex(x) and (operations.exp(I * x) + operations.exp(-I * x)) / 2 or operations.cos(x)
+end
+
+--- By the tangent of the half angle. The root in it is the kink at ±1, which the search smooths as any other.
+---@param x Matrix|number
+---@param owner string
+---@return Matrix|number
+local function arcsine(x, owner)
+  check.that(native.is_real(x), "the argument of " .. owner, "real", x)
+  local square = operations.multiply(1 - x, 1 + x)
+  if not native.is_traced(x) then
+    check.that(operations.min(square) >= -SLACK, "the argument of " .. owner, "from -1 to 1", x)
+    square = operations.larger(square, 0)
+  end
+  local ran, root = pcall(operations.sqrt, square)
+  check.that(ran, "the argument of " .. owner, "from -1 to 1", x)
+  return 2 * operations.atan(operations.divide(x, 1 + root))
+end
+
+---@param x Matrix|number
+---@return Matrix|number
+function elementwise.asin(x)
+  return arcsine(x, "q.asin")
+end
+
+---@param x Matrix|number
+---@return Matrix|number
+function elementwise.acos(x)
+  return math.pi / 2 - arcsine(x, "q.acos")
+end
 
 ---@param x Matrix|number
 ---@param base number? e if absent
@@ -43,14 +94,21 @@ end
 
 ---@param name string
 ---@param choose function
----@return fun(a: Matrix|number, b: Matrix|number, ...: Matrix|number): Matrix|number
+---@return fun(...: Matrix|number|table): Matrix|number
 local function folded(name, choose)
-  return function(best, ...)
-    if select("#", ...) == 0 then
-      check.fail("q.%s compares two or more values; for the elements of one matrix write m:%s()", name, name)
+  return function(...)
+    local values = table.pack(...)
+    if values.n == 1 and type(values[1]) == "table" then
+      values = check.that(#values[1] > 0, "the list of q." .. name, "one with at least one entry", values[1])
+    elseif values.n < 2 then
+      check.fail("q.%s compares two or more values, or those of a list; for the elements of one matrix write m:%s()",
+        name, name)
     end
-    for index = 1, select("#", ...) do
-      best = choose(best, (select(index, ...)))
+    local best = values[1]
+    local valid = type(best) == "number" or native.is_matrix(best)
+    check.that(valid, "each value of q." .. name, "a matrix or a number", best)
+    for index = 2, values.n or #values do
+      best = choose(best, values[index])
     end
     return best
   end

@@ -1,5 +1,4 @@
 -- One call of a measure: clean the state, search, prove what was asked, and build the result.
-local axes = require "qroof.matrix.axes"
 local budgets = require "qroof.budget"
 local check = require "qroof.check"
 local formulas = require "qroof.measure.formula"
@@ -13,8 +12,6 @@ local spectra = require "qroof.native.state"
 local states = require "qroof.state"
 local system = require "qroof.native.system"
 local version = require "qroof.version"
-
-local view = native.operations.view
 
 local LARGE_LEVELS = 256
 -- Ends that the caller did not arrange, and so may not be looking for.
@@ -48,15 +45,18 @@ local function refuse_traced(measure, state)
   check.fail("%s cannot take a value that is traced inside a measure; %s", measure.name, advice)
 end
 
---- The spectrum of a large state takes minutes, so a rank that cannot fit is refused first. `repair` may lower it.
+--- The spectrum of a large state takes minutes, so a rank that cannot fit is refused first. `repair` or a
+--- transform may lower it.
 ---@param measure Measure
 ---@param state any
 ---@param settings table
 local function refuse_oversize(measure, state, settings)
-  if not native.is_matrix(state) or state.rows < LARGE_LEVELS or state.rows ~= state.columns or settings.repair then
+  if not native.is_matrix(state) or state.rows < LARGE_LEVELS or state.rows ~= state.columns or settings.repair
+    or measure.transform then
     return
   end
-  local most = roofs.most_rank(state.rows, settings.terms or measure.constants or settings.method == "paper")
+  local has_choice = measure.constants or measure.alternatives
+  local most = roofs.most_rank(state.rows, settings.terms or has_choice or settings.method == "paper")
   if spectra.rank_exceeds(state, most) then
     check.fail("%s: the search would need more memory than the limit here, which admits a rank of %d at most",
       measure.name, most)
@@ -76,18 +76,18 @@ return function(measure, state, given)
   refuse_oversize(measure, state, settings)
   local spectrum = states.spectrum(state, settings.repair)
   local record = options.record(settings)
-  local formula = formulas.new(measure, settings, spectrum.eigenvectors.dims)
-  local rank = #spectrum.eigenvalues
-  spectrum.eigenvectors = view(spectrum.eigenvectors, axes.of(formula.dims, rank), axes.whole(rank, 1))
-  record.dims = table.move(formula.dims, 1, #formula.dims, 1, {})
+  local formula, decomposed = formulas.for_state(measure, settings, spectrum)
+  options.record_completed(record, measure, settings)
+  record.dims = table.move(formula.state_dims, 1, #formula.state_dims, 1, {})
   record.cut = formula.built_in and type(record.cut) == "number" and { record.cut } or record.cut
   local budget = budgets.new(settings.time_limit, started)
-  local call = { measure = measure, settings = settings, spectrum = spectrum, budget = budget }
+  local call = { measure = measure, settings = settings, spectrum = decomposed, given = spectrum, budget = budget }
   local width = options.width(measure, settings)
   local found = width and require("qroof.measure.proving").solve(call, formula, width) or solve(call, formula)
   found.measure, found.method, found.seed = measure.name, settings.method, settings.seed
   found.converged, found.repaired = not found.stopped_by, spectrum.repaired
   found.options, found.version, found.state_digest = record, version, native.digest(state)
+  found.transformed = measure.transform and true
   if UNASKED_STOPS[found.stopped_by] and not found.proven then
     check.warn("the search for %s did not converge: %s", measure.name, result.stop_reason(found.stopped_by))
   end

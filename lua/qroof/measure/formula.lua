@@ -2,14 +2,17 @@
 local axes = require "qroof.matrix.axes"
 local check = require "qroof.check"
 local dims = require "qroof.matrix.dims"
+local inner = require "qroof.measure.inner"
 local mistakes = require "qroof.measure.mistakes"
 local native = require "qroof.native.matrix"
+local states = require "qroof.state"
 
 local formula = {}
 
 -- Samples do not depend on the user's seed, so neither does the tape.
 local SAMPLE_SEED = 0x71726f6f66
-local MOST_INNER = 32
+local STREAMS_PER_SAMPLE = 33
+local MOST_ALTERNATIVES = 2048
 
 ---@type table<function, boolean>
 local known_built_in = setmetatable({}, { __mode = "k" })
@@ -17,6 +20,7 @@ local known_built_in = setmetatable({}, { __mode = "k" })
 ---@class Term
 ---@field inner Matrix[]
 ---@field constant Matrix?
+---@field alternative any
 ---@field weight Matrix|number|nil only for paper_objective
 
 ---@class Formula
@@ -24,7 +28,10 @@ local known_built_in = setmetatable({}, { __mode = "k" })
 ---@field built_in boolean whether the tests, and not each call, hold it against its tape
 ---@field settings table
 ---@field dims integer[]
----@field inner integer[] the sizes of the inner vectors
+---@field state_dims integer[] those of the given state, which differ if the measure transforms it
+---@field variables Variable[]
+---@field inner integer[] the lengths of the unit vectors behind them
+---@field alternatives any[]? if so, each constant is a column that marks one of them
 ---@field extras Matrix[] the values that the last input may take: the constants, or a weight
 ---@field extra "constant"|"weight"|nil
 ---@field assumes_nothing boolean? set once a root or logarithm has met a complex value where it took a real one
@@ -64,12 +71,22 @@ function formula.is_built_in(pure)
   return known_built_in[pure]
 end
 
+---@param count integer
+---@return Matrix[]
+local function marks_for(count)
+  local marks = {}
+  for index = 1, check.integer(count, "the number of alternatives", 1, MOST_ALTERNATIVES) do
+    marks[index] = native.from_list(count, 1, { [index] = 1 })
+  end
+  return marks
+end
+
 --- The state's dims as the measure wants them. Also lets the measure check and complete its options.
 ---@param measure Measure
 ---@param settings table
 ---@param own integer[] the dims that the state carries
----@return Formula
-function formula.new(measure, settings, own)
+---@return integer[]
+local function prepared_dims(measure, settings, own)
   local size = axes.size(own)
   local levels = settings.dims and dims.check(settings.dims, size) or own
   if measure.dims then
@@ -80,21 +97,61 @@ function formula.new(measure, settings, own)
   if measure.prepare then
     measure.prepare(settings, table.move(levels, 1, #levels, 1, {}))
   end
-  local inner = {}
-  for index, length in ipairs(list_of(measure.inner, levels, settings, "inner")) do
-    inner[index] = check.integer(length, "the length of an inner vector", 1, 1 << 20)
-  end
-  check.integer(#inner, "the number of inner vectors", 0, MOST_INNER)
-  local extras = checked_constants(list_of(measure.constants, levels, settings, "constants"))
+  return levels
+end
+
+---@param measure Measure
+---@param settings table
+---@param levels integer[] of the kets
+---@return Formula
+local function formula_on(measure, settings, levels)
+  local variables, lengths = inner.declare(list_of(measure.inner, levels, settings, "inner"))
+  local alternatives = measure.alternatives and list_of(measure.alternatives, levels, settings, "alternatives")
+  local extras = alternatives and marks_for(#alternatives)
+    or checked_constants(list_of(measure.constants, levels, settings, "constants"))
   return {
     pure = measure.pure,
     built_in = formula.is_built_in(measure.pure),
     settings = settings,
     dims = levels,
-    inner = inner,
+    state_dims = levels,
+    variables = variables,
+    inner = lengths,
+    alternatives = alternatives,
     extras = extras,
     extra = extras[1] and "constant",
   }
+end
+
+--- The formula for any state of these dims.
+---@param measure Measure
+---@param settings table
+---@param own integer[]
+---@return Formula
+function formula.new(measure, settings, own)
+  if measure.transform then
+    check.fail("%s transforms its state before it takes a roof, so it needs the whole state", measure.name)
+  end
+  return formula_on(measure, settings, prepared_dims(measure, settings, own))
+end
+
+--- The formula for one state, whose eigenvectors get the dims that the measure wants.
+---@param measure Measure
+---@param settings table
+---@param spectrum Spectrum
+---@return Formula
+---@return Spectrum decomposed that of the state whose roof is taken
+function formula.for_state(measure, settings, spectrum)
+  local levels, rank = prepared_dims(measure, settings, spectrum.eigenvectors.dims), #spectrum.eigenvalues
+  spectrum.eigenvectors = native.operations.view(spectrum.eigenvectors, axes.of(levels, rank), axes.whole(rank, 1))
+  if not measure.transform then
+    return formula_on(measure, settings, levels), spectrum
+  end
+  local image = states.of_transform(measure.transform(states.density(spectrum), settings), measure.name)
+  image.dropped, image.moved = image.dropped + spectrum.dropped, (image.moved or 0) + (spectrum.moved or 0)
+  local self = formula_on(measure, settings, image.eigenvectors.row_dims)
+  self.state_dims = levels
+  return self, image
 end
 
 --- The same inputs for what the published method optimises, with the term's weight in place of a constant.
@@ -107,6 +164,7 @@ function formula.surrogate(exact, objective)
     built_in = formula.is_built_in(objective),
     settings = exact.settings,
     dims = exact.dims,
+    variables = exact.variables,
     inner = exact.inner,
     extras = { native.from_list(1, 1, { 0.37 }) },
     extra = "weight",
@@ -126,7 +184,7 @@ end
 ---@param number integer
 ---@return Matrix[]
 function formula.sample(self, number)
-  local stream = number * (MOST_INNER + 1)
+  local stream = number * STREAMS_PER_SAMPLE
   local inputs = { native.operations.view(unit_vector(axes.size(self.dims), stream), axes.of(self.dims, 1), {}) }
   for index, length in ipairs(self.inner) do
     inputs[1 + index] = unit_vector(length, stream + index)
@@ -141,33 +199,10 @@ end
 ---@param index integer
 ---@return Matrix[]
 function formula.term(self, found, index)
-  local inputs = table.move(found.inner and found.inner[index] or {}, 1, #self.inner, 2, { found.states[index] })
+  local vectors = inner.mapped(self.variables, "vector", found.inner and found.inner[index])
+  local inputs = { found.states[index], table.unpack(vectors) }
   inputs[#inputs + 1] = self.extra and self.extras[found.constants[index]]
   return inputs
-end
-
---- Runs the user's function on a list of inputs, plain or traced.
----@param self Formula
----@param inputs Matrix[]
----@return any
-function formula.call(self, inputs)
-  local term = { inner = table.move(inputs, 2, 1 + #self.inner, 1, {}) }
-  if self.extra then
-    term[self.extra] = inputs[#inputs]
-  end
-  return self.pure(inputs[1], self.settings, term)
-end
-
---- Fails at the line on which the function returns.
----@param self Formula
----@param format string
----@param ... any
-function formula.blame(self, format, ...)
-  mistakes.fail_at_last(function()
-    formula.call(self, formula.sample(self, 1))
-  end, function(running)
-    return running == self.pure
-  end, format:format(...))
 end
 
 ---@param output any
@@ -183,6 +218,54 @@ local function mistake_in(output)
   elseif not native.is_real(output) then
     return "the measure must return a real number, not a complex one; take q.real(z), q.abs(z) or q.abs2(z)"
   end
+end
+
+--- Runs the function for each alternative that the marks may choose. An output that is a mistake is returned as it is.
+---@param self Formula
+---@param ket Matrix
+---@param variables Matrix[]
+---@param marks Matrix
+---@return any
+local function call_alternatives(self, ket, variables, marks)
+  local sum
+  for index, alternative in ipairs(self.alternatives) do
+    local flag = marks[index]
+    if native.is_traced(flag) or flag == 1 then
+      local output = self.pure(ket, self.settings, { inner = { table.unpack(variables) }, alternative = alternative })
+      output = type(output) == "number" and native.from_list(1, 1, { output }) or output
+      if mistake_in(output) then
+        return output
+      end
+      sum = sum and sum + native.operations.gate(output, flag) or native.operations.gate(output, flag)
+    end
+  end
+  return sum
+end
+
+--- Runs the user's function on a list of inputs, plain or traced.
+---@param self Formula
+---@param inputs Matrix[]
+---@return any
+function formula.call(self, inputs)
+  local term = { inner = inner.mapped(self.variables, "value", inputs, 1) }
+  if self.alternatives then
+    return call_alternatives(self, inputs[1], term.inner, inputs[#inputs])
+  elseif self.extra then
+    term[self.extra] = inputs[#inputs]
+  end
+  return self.pure(inputs[1], self.settings, term)
+end
+
+--- Fails at the line on which the function returns.
+---@param self Formula
+---@param format string
+---@param ... any
+function formula.blame(self, format, ...)
+  mistakes.fail_at_last(function()
+    formula.call(self, formula.sample(self, 1))
+  end, function(running)
+    return running == self.pure
+  end, format:format(...))
 end
 
 --- The function's value as a 1x1 matrix. Its mistakes are errors on the user's line.

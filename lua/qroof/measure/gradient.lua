@@ -5,7 +5,9 @@ local formulas = require "qroof.measure.formula"
 local measures = require "qroof.measure"
 local native = require "qroof.native.matrix"
 local options = require "qroof.measure.options"
+local random_states = require "qroof.states.random"
 local recording = require "qroof.measure.recording"
+local states = require "qroof.state"
 
 local POINTS, TOLERANCE = 8, 1e-6
 -- Long steps suffer from curvature and short ones from rounding, so each point is judged by its best.
@@ -76,7 +78,9 @@ local function check_gradient(measure, space, given)
   local settings = options.resolve(measure, given)
   space = type(space) == "number" and { space } or space
   local levels = native.is_matrix(space) and space.dims or dims.check(space or settings.dims)
-  local formula = formulas.new(measure, settings, levels)
+  local state = measure.transform and (native.is_matrix(space) and space or random_states.random(levels, { seed = 1 }))
+  local formula = state and formulas.for_state(measure, settings, states.spectrum(state, settings.repair))
+    or formulas.new(measure, settings, levels)
   local trace <close> = recording.new(formula)
   local largest = 0
   for number = 1, POINTS do

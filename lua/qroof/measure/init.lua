@@ -10,14 +10,17 @@ local options = require "qroof.measure.options"
 ---@field description string?
 ---@field defaults table
 ---@field required string[]
+---@field optional string[]?
 ---@field roof "convex"|"concave"
 ---@field minimum number?
 ---@field maximum number?
 ---@field unit string?
 ---@field dims? fun(dims: integer[]): integer[]
 ---@field prepare? fun(options: table, dims: integer[])
----@field inner integer[]|function|nil
+---@field transform? fun(rho: Matrix, options: table): Matrix
+---@field inner table|function|nil
 ---@field constants Matrix[]|function|nil
+---@field alternatives any[]|function|nil
 ---@field finish? fun(value: number, rho: Matrix, options: table): number
 ---@field lower_bound function?
 ---@field concave_in integer[]|function|nil
@@ -32,14 +35,17 @@ local FIELDS = {
   description = "string",
   defaults = "table",
   required = "table",
+  optional = "table",
   roof = "string",
   minimum = "number",
   maximum = "number",
   unit = "string",
   dims = "function",
   prepare = "function",
+  transform = "function",
   inner = "table or function",
   constants = "table or function",
+  alternatives = "table or function",
   finish = "function",
   lower_bound = "function",
   concave_in = "table or function",
@@ -48,7 +54,9 @@ local FIELDS = {
 }
 
 -- The fields that q.roof takes among its options.
-local QUICK_FIELDS = { roof = true, minimum = true, maximum = true, inner = true, constants = true, concave_in = true }
+local QUICK_FIELDS = {
+  roof = true, minimum = true, maximum = true, inner = true, constants = true, alternatives = true, concave_in = true,
+}
 
 local metatable = { __name = "qroof.measure", __call = guard(evaluate) }
 
@@ -89,6 +97,9 @@ local function define(definition)
     measure[field] = check.that(FIELDS[field]:find(type(value)), "the field " .. field, "a " .. FIELDS[field], value)
   end
   check.that(measure.pure, "the field pure", "a function of a ket", nil)
+  if measure.constants and measure.alternatives then
+    check.fail "a measure has constants or alternatives, not both; an alternative may be a table that holds a constant"
+  end
   check_roof(measure)
   options.check_names(measure)
   return setmetatable(measure, metatable)

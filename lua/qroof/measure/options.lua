@@ -85,8 +85,10 @@ function options.own(measure)
   for name in pairs(measure.defaults) do
     names[name] = true
   end
-  for _, name in ipairs(measure.required) do
-    names[name] = true
+  for _, list in ipairs { measure.required, measure.optional } do
+    for _, name in ipairs(list) do
+      names[name] = true
+    end
   end
   return names
 end
@@ -227,6 +229,18 @@ function options.record(settings)
   end
   record.start = start and copy_of({ weights = start.weights, states = start.states, inner = start.inner }, copies, 1)
   return record
+end
+
+--- Adds what the measure chose for the optional options that were left out.
+---@param record table
+---@param measure Measure
+---@param settings table
+function options.record_completed(record, measure, settings)
+  for _, name in ipairs(measure.optional or {}) do
+    if record[name] == nil then
+      record[name] = copy_of(settings[name], {}, 1)
+    end
+  end
 end
 
 return options

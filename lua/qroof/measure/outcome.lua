@@ -9,7 +9,8 @@ local UNITS = { [2] = "bits", [10] = "hartleys", [math.exp(1)] = "nats" }
 ---@class Call
 ---@field measure Measure
 ---@field settings table
----@field spectrum Spectrum
+---@field spectrum Spectrum of the state whose roof is taken
+---@field given Spectrum? of the state that was given, which differs if the measure transforms it
 ---@field budget Budget
 ---@field scale number? of the formula's values
 ---@field rho Matrix?
@@ -17,7 +18,7 @@ local UNITS = { [2] = "bits", [10] = "hartleys", [math.exp(1)] = "nats" }
 ---@param call Call
 ---@return Matrix
 function outcome.density(call)
-  call.rho = call.rho or state.density(call.spectrum)
+  call.rho = call.rho or state.density(call.given or call.spectrum)
   return call.rho
 end
 
@@ -126,7 +127,7 @@ function outcome.own_bound(call, found, seconds)
   if found.stopped_by == "interrupt" then
     return nil, "the search was interrupted"
   end
-  local spectrum = call.spectrum
+  local spectrum = call.given or call.spectrum
   local bound, method, certificate = call.measure.lower_bound(outcome.density(call), call.settings, {
     eigenvalues = spectrum.eigenvalues,
     eigenvectors = spectrum.eigenvectors,

@@ -40,6 +40,7 @@ function proving.problem(call, formula, trace, width)
   return {
     name = measure.name,
     is_users = not measure.built_in,
+    is_transformed = measure.transform ~= nil,
     spectrum = call.spectrum,
     dims = formula.dims,
     trace = trace,

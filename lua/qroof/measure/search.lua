@@ -2,6 +2,7 @@
 local agreement = require "qroof.measure.agreement"
 local check = require "qroof.check"
 local formulas = require "qroof.measure.formula"
+local inner_variables = require "qroof.measure.inner"
 local native = require "qroof.native.matrix"
 local outcome = require "qroof.measure.outcome"
 local progress = require "qroof.measure.progress"
@@ -16,18 +17,18 @@ local system = require "qroof.native.system"
 ---@field restarts integer
 ---@field candidates Matrix[]? kets to try as new terms
 
---- A term's inner vectors in one column, if they are of the sizes that the formula has.
----@param vectors any
----@param sizes integer[]
+--- The unit vectors of a term's inner variables in one column, if they are of the shapes that the formula has.
+---@param values any
+---@param variables Variable[]
 ---@return Matrix?
-local function packed_inner(vectors, sizes)
+local function packed_inner(values, variables)
   local packed
-  for index, size in ipairs(sizes) do
-    local vector = type(vectors) == "table" and vectors[index]
-    if not native.is_matrix(vector) or #vector ~= size then
+  for index, variable in ipairs(variables) do
+    local value = type(values) == "table" and values[index]
+    if not inner_variables.fits(variable, value) then
       return nil
     end
-    packed = packed and native.operations.join(packed, vector) or vector
+    packed = packed and native.operations.join(packed, variable.vector(value)) or variable.vector(value)
   end
   return packed
 end
@@ -44,7 +45,7 @@ local function add_start(request, start, formula)
       check.fail("start is a result for %d levels, but this state has %d", #ket, levels)
     end
     request.start[index] = ket * math.sqrt(check.number(start.weights[index], "each weight of start", 0))
-    inner[#inner + 1] = type(start.inner) == "table" and packed_inner(start.inner[index], formula.inner) or nil
+    inner[#inner + 1] = type(start.inner) == "table" and packed_inner(start.inner[index], formula.variables) or nil
   end
   request.start_inner = #inner == #request.start and inner or nil
 end
@@ -98,6 +99,10 @@ local function search(call, formula, run)
   local request = request_for(call, formula, run)
   request.tape, request.surrogate, request.progress = tape, surrogate, reporter and reporter.report
   local found, reason, last = roofs.solve(request)
+  local inner = (found or last or {}).inner
+  for index, vectors in ipairs(inner or {}) do
+    inner[index] = inner_variables.mapped(formula.variables, "value", vectors)
+  end
   if not found and (last.faulty or reason:find "NaN") then
     recording.explain_fault(formula, tape, last)
     return search(call, formula, run)

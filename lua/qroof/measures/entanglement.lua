@@ -1,8 +1,9 @@
--- Entanglement. Unless a measure says otherwise, it is a function of the Schmidt weights w across the cut.
+-- Entanglement across one cut: functions of the Schmidt weights w.
 local bounds = require "qroof.bounds"
 local check = require "qroof.check"
 local dims = require "qroof.matrix.dims"
 local q = require "qroof"
+local schmidt = require "qroof.measures.schmidt"
 
 ---@param options table
 ---@param levels integer[]
@@ -15,17 +16,6 @@ end
 ---@return integer[]
 local function the_cut(_, options)
   return options.cut
-end
-
---- Σ x_i x_j over i < j. With no subtraction it stays accurate near product states, where a root magnifies errors.
----@param x Matrix
----@return Matrix|number
-local function pair_sum(x)
-  local sum, earlier = 0, x[1]
-  for j = 2, #x do
-    sum, earlier = sum + earlier * x[j], earlier + x[j]
-  end
-  return sum
 end
 
 -- Above this order the powers of the weights could all underflow, so the largest is taken out first.
@@ -86,7 +76,7 @@ return {
     minimum = 0,
     prepare = check_cut,
     pure = function(psi, options)
-      return 2 * q.sqrt(pair_sum(psi:schmidt_weights(options.cut)))
+      return 2 * q.sqrt(schmidt.pair_sum(psi:schmidt_weights(options.cut)))
     end,
     concave_in = the_cut,
     lower_bound = bounds.concurrence,
@@ -99,7 +89,7 @@ return {
     minimum = 0,
     prepare = check_cut,
     pure = function(psi, options)
-      return pair_sum(q.sqrt(psi:schmidt_weights(options.cut)))
+      return schmidt.pair_sum(q.sqrt(psi:schmidt_weights(options.cut)))
     end,
     concave_in = the_cut,
     lower_bound = bounds.negativity,
@@ -125,43 +115,50 @@ return {
     end,
   },
 
-  -- For two parties the best overlap is the largest Schmidt weight. Each further party adds an inner vector.
+  -- The determinant is a polynomial in the ket, which suits the smoothing of a cusp and the proof.
   q.measure {
-    name = "geometric_entanglement",
-    description = "one minus the largest squared overlap with a product of all subsystems",
+    name = "g_concurrence",
+    description = "the geometric mean of the d Schmidt weights across the cut, times d",
+    defaults = { cut = { 1 } },
     minimum = 0,
-    dims = dims.divided,
-    inner = function(levels)
-      return table.move(levels, 1, #levels > 2 and #levels - 1 or 0, 1, {})
-    end,
-    pure = function(psi, _, term)
-      if #term.inner == 0 then
-        return 1 - psi:schmidt_weights { 1 }[1]
+    prepare = check_cut,
+    pure = function(psi, options)
+      local amplitudes = schmidt.amplitudes(psi, options.cut)
+      local d = math.min(amplitudes.rows, amplitudes.columns)
+      if d == 1 then
+        return 0
+      elseif amplitudes.rows == amplitudes.columns then
+        return q.abs((math.sqrt(d) * amplitudes):det()) ^ (2 / d)
       end
-      for _, factor in ipairs(term.inner) do
-        psi = factor:dagger() * psi:reshape(#factor, #psi // #factor)
-      end
-      return 1 - psi:norm() ^ 2
+      return (d * psi:schmidt_weights(options.cut)):product() ^ (1 / d)
     end,
-    concave_in = function(levels)
-      return #levels == 2 and { 1 } or nil
-    end,
+    concave_in = the_cut,
   },
 
   q.measure {
-    name = "three_tangle",
-    description = "four times the modulus of Cayley's hyperdeterminant, for three qubits",
+    name = "vidal_monotone",
+    description = "one minus the sum of the k largest Schmidt weights across the cut",
+    defaults = { cut = { 1 }, k = 1 },
     minimum = 0,
-    dims = function(levels)
-      local text = dims.text(levels)
-      if text ~= "{8}" and text ~= "{2, 2, 2}" then
-        check.fail("three_tangle needs three qubits, dims {2, 2, 2}, but the state has dims %s", text)
-      end
-      return { 2, 2, 2 }
+    prepare = function(options, levels)
+      check_cut(options, levels)
+      options.k = check.integer(options.k, "k", 1)
     end,
-    pure = function(psi)
-      local halves = psi:reshape(2, 4)
-      return 4 * q.abs((halves * q.kron(q.pauli.y, q.pauli.y) * halves:transpose()):det())
+    pure = function(psi, options)
+      return schmidt.tail(psi:schmidt_weights(options.cut), options.k)
+    end,
+    concave_in = the_cut,
+  },
+
+  q.measure {
+    name = "entanglement_of_assistance",
+    description = "the concave roof of the entropy of the Schmidt weights across the cut",
+    defaults = { cut = { 1 } },
+    unit = "nats",
+    roof = "concave",
+    prepare = check_cut,
+    pure = function(psi, options)
+      return -q.xlogx(psi:schmidt_weights(options.cut)):sum()
     end,
   },
 }

@@ -5,8 +5,27 @@ local elementwise = require "qroof.matrix.elementwise"
 
 local measures = {}
 
+--- The least value over the measure's constants or alternatives, unless the term has chosen one.
+---@param measure Measure
+---@param pure function
+---@param psi Matrix
+---@param options table
+---@param term Term
+---@return Matrix|number
+local function best_choice(measure, pure, psi, options, term)
+  local list, field = measure.constants or measure.alternatives, measure.constants and "constant" or "alternative"
+  if not list or term[field] then
+    return pure(psi, options, term)
+  end
+  local best = math.huge
+  for _, choice in ipairs(list(psi.dims, options)) do
+    best = elementwise.min(best, pure(psi, options, { [field] = choice }))
+  end
+  return best
+end
+
 --- Lets users' formulas call a measure's `pure` with a ket alone. Options take their defaults, and with no constant
---- given the best is taken.
+--- or alternative given the best is taken.
 ---@param measure Measure
 ---@return fun(psi: Matrix, given: table?, term: Term?): Matrix|number
 local function with_defaults(measure)
@@ -19,25 +38,22 @@ local function with_defaults(measure)
     for _, name in ipairs(measure.required) do
       options[name] = given and given[name] or check.fail("%s.pure needs the option %s", measure.name, name)
     end
-    term = term and term.inner and term or { inner = {}, constant = term and term.constant }
+    for _, name in ipairs(measure.optional or {}) do
+      options[name] = given and given[name]
+    end
+    term = term and term.inner and term or setmetatable({ inner = {} }, { __index = term })
     local inner = measure.inner and measure.inner(psi.dims)
     if inner and #inner ~= #term.inner then
       check.fail("%s.pure is minimised over inner vectors; give your measure inner = %s, and pass its term on",
         measure.name, dims.text(inner))
-    elseif term.constant or not measure.constants then
-      return pure(psi, options, term)
     end
-    local best = math.huge
-    for _, constant in ipairs(measure.constants(psi.dims)) do
-      best = elementwise.min(best, pure(psi, options, { constant = constant }))
-    end
-    return best
+    return best_choice(measure, pure, psi, options, term)
   end
 end
 
-for _, family in ipairs { "entanglement", "coherence", "magic", "information" } do
+for _, family in ipairs { "entanglement", "multipartite", "correlations", "coherence", "magic", "information" } do
   for _, measure in ipairs(require("qroof.measures." .. family)) do
-    measure.pure, measure.built_in = with_defaults(measure), true
+    measure.pure, measure.built_in = measure.transform and measure.pure or with_defaults(measure), true
     measures[measure.name] = measure
   end
 end

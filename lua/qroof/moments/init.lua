@@ -2,6 +2,7 @@
 local agreement = require "qroof.measure.agreement"
 local boxes = require "qroof.moments.box"
 local budgets = require "qroof.budget"
+local inner_variables = require "qroof.measure.inner"
 local new_engine = require "qroof.moments.engine"
 local new_rounds = require "qroof.moments.rounds"
 local new_source = require "qroof.moments.random"
@@ -79,7 +80,7 @@ local function export(rounds, doubt)
     local ket, inner = engine:unpack(term)
     found.weights[index], found.states[index] = term.weight, ket
     if found.inner then
-      found.inner[index] = inner
+      found.inner[index] = inner_variables.mapped(formula.variables, "value", inner)
     end
     if found.constants then
       found.constants[index] = term.constant

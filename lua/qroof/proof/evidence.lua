@@ -146,6 +146,9 @@ function Evidence:grounds()
   if self.problem.finish then
     assumptions[#assumptions + 1] = assumption(self.problem, "the finish of %s is monotonic and accurate")
   end
+  if self.problem.is_transformed then
+    assumptions[#assumptions + 1] = assumption(self.problem, "the transform of %s is accurate")
+  end
   return table.concat(methods, " and "), assumptions
 end
 

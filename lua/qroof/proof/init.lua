@@ -12,6 +12,7 @@ local witnesses = require "qroof.proof.witness"
 ---@field trace Trace
 ---@field scale number of the formula's values
 ---@field inputs fun(found: Result, index: integer): Matrix[] of the trace, for a term
+---@field is_transformed boolean?
 ---@field inner_count integer
 ---@field constants Matrix[]?
 ---@field sign 1|-1 -1 for a concave roof

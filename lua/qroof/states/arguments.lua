@@ -54,6 +54,25 @@ function arguments.levels(levels)
   return check.integer(levels, "the number of levels", 2, arguments.most_levels)
 end
 
+--- 2j + 1.
+---@param j any
+---@return integer
+function arguments.spin_levels(j)
+  local levels = math.tointeger(2 * check.number(j, "the spin", 0.5, (arguments.most_levels - 1) / 2) + 1)
+  check.that(levels, "the spin", "a multiple of 1/2", j)
+  return levels
+end
+
+--- exp(2πi power / order), exactly where that is ±1 or ±i.
+---@param power integer
+---@param order integer
+---@return Matrix|number
+function arguments.root_of_unity(power, order)
+  power = power % order
+  return 4 * power % order == 0 and ({ 1, q.i, -1, -q.i })[4 * power // order + 1]
+    or q.exp(q.i * (2 * math.pi * power / order))
+end
+
 --- A number in the range. One outside by rounding alone becomes the end of the range.
 ---@param value any
 ---@param what string

@@ -3,7 +3,7 @@ local check = require "qroof.check"
 
 local states = {}
 
-for _, family in ipairs { "kets", "families", "mixtures", "random" } do
+for _, family in ipairs { "kets", "families", "mixtures", "random", "stabilizers" } do
   for name, build in pairs(require("qroof.states." .. family)) do
     states[name] = build
   end

@@ -8,6 +8,8 @@ local q = require "qroof"
 local kets = {}
 
 local MOST_AMPLITUDES = 1 << 22
+-- Cutting off more of a coherent state's weight earns a warning.
+local MOST_TRUNCATION = 1e-6
 
 --- A normalised ket.
 ---@param levels integer[]
@@ -168,6 +170,53 @@ function kets.magic(kind)
   end
   local half = math.acos(1 / math.sqrt(3)) / 2
   return q.ket { math.cos(half), math.sin(half) * q.exp(q.i * math.pi / 4) }
+end
+
+--- exp(x) for logarithms of any size, scaled so that the largest modulus is 1.
+---@param logarithms number[] of the moduli
+---@param phase number by which each amplitude turns beyond the one before
+---@return Matrix
+local function from_logarithms(logarithms, phase)
+  local largest, amplitudes = -math.huge, {}
+  for _, logarithm in ipairs(logarithms) do
+    largest = math.max(largest, logarithm)
+  end
+  for index, logarithm in ipairs(logarithms) do
+    amplitudes[index] = math.exp(logarithm - largest) * q.exp(q.i * (phase * (index - 1)))
+  end
+  return ket_of({ #amplitudes }, #amplitudes, amplitudes)
+end
+
+--- Σ α^n / √n! |n⟩ on the first few photon numbers, normalised.
+---@param alpha Matrix|number
+---@param levels integer
+---@return Matrix
+function kets.coherent(alpha, levels)
+  local is_scalar = type(alpha) == "number" or #check.plain_matrix(alpha, "alpha") == 1
+  local modulus = check.number(q.abs(check.that(is_scalar, "alpha", "a real or complex number", alpha)), "|alpha|")
+  local logarithms, kept = { 0 }, math.exp(-modulus ^ 2)
+  for n = 1, check.integer(levels, "the number of levels", 2, MOST_AMPLITUDES) - 1 do
+    logarithms[n + 1] = logarithms[n] + math.log(modulus) - math.log(n) / 2
+    kept = kept + math.exp(2 * logarithms[n + 1] - modulus ^ 2)
+  end
+  if 1 - kept > MOST_TRUNCATION then
+    check.warn("%d levels leave out %.2g of the coherent state's weight; the rest was normalised", levels, 1 - kept)
+  end
+  return from_logarithms(logarithms, math.atan(q.imag(alpha), q.real(alpha)))
+end
+
+--- The spin j that points along the polar angle theta and the azimuth phi, in the basis of q.spin.
+---@param j number
+---@param theta number
+---@param phi number? 0 if absent
+---@return Matrix
+function kets.spin_coherent(j, theta, phi)
+  local levels, half = arguments.spin_levels(j), arguments.within(theta, "theta", 0, math.pi) / 2
+  local logarithms = { 0 }
+  for k = 1, levels - 1 do
+    logarithms[k + 1] = logarithms[k] + math.log(math.tan(half)) + math.log((levels - k) / k) / 2
+  end
+  return from_logarithms(logarithms, check.number(phi or 0, "phi"))
 end
 
 return kets

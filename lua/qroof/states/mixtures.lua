@@ -2,6 +2,7 @@
 local arguments = require "qroof.states.arguments"
 local check = require "qroof.check"
 local families = require "qroof.states.families"
+local native = require "qroof.native.matrix"
 
 local mixtures = {}
 
@@ -40,6 +41,19 @@ function mixtures.with_white_noise(state, noise, options)
   local rho = arguments.density(state, arguments.repair(options, "q.states.with_white_noise"))
   noise = arguments.within(noise, "the noise", 0, 1)
   return (1 - noise) * rho + noise * families.maximally_mixed(rho.dims)
+end
+
+--- Σ √λ_k |v_k⟩|k⟩, heaviest first. The new last subsystem has as many levels as the state has rank, and two at least.
+---@param state Matrix
+---@param options {repair: boolean?}?
+---@return Matrix
+function mixtures.purification(state, options)
+  check.plain_matrix(state, "the state")
+  local factor = arguments.factor(state, arguments.repair(options, "q.states.purification"))
+  local levels = { table.unpack(factor.row_dims) }
+  factor = factor.columns > 1 and factor or factor * native.from_list(1, 2, { 1 })
+  levels[#levels + 1] = factor.columns
+  return factor:reshape(#factor, 1):with_dims(levels)
 end
 
 return mixtures

@@ -9,6 +9,9 @@ local states = require "qroof.state"
 local comparisons = {}
 
 local PPT_TOLERANCE = 1e-12
+-- Eigenvalues up to the first size cannot be told from zero. A state may have the second as its weight on them, as a
+-- ket has on the product of its marginals, and still count as inside the support.
+local UNRESOLVED, STRAY_WEIGHT = 4e-15, 1e-7
 
 ---@param a Matrix
 ---@param b Matrix
@@ -53,6 +56,51 @@ function comparisons.trace_distance(rho, sigma, options)
   local a, b = of_one_size(arguments.density(rho, repair), arguments.density(sigma, repair), "q.trace_distance")
   local difference = a - b
   return at_most_one(q.abs((difference + difference:dagger()):eigenvalues()):sum() / 4)
+end
+
+--- The second state of a relative entropy. It keeps the eigenvalues that cleaning would cut, whose logarithms matter.
+---@param sigma Matrix
+---@param repair boolean?
+---@return Matrix
+local function reference_state(sigma, repair)
+  if native.is_traced(sigma) then
+    return check.that(sigma.columns > 1, "the second state of q.relative_entropy", "a density matrix", sigma)
+  end
+  local cleaned = arguments.density(sigma, repair)
+  return sigma.rows == sigma.columns and (cleaned - sigma):norm() < 1e-12 and (sigma + sigma:dagger()) / 2 or cleaned
+end
+
+--- The projector on the kernel of a plain state, if it has one.
+---@param sigma Matrix
+---@return Matrix?
+local function kernel_of(sigma)
+  local values, vectors = native.eigen(sigma)
+  for index = 2, #values do
+    if values[index] <= UNRESOLVED then
+      return native.operations.gram(vectors:slice(1, #values, index, #values))
+    end
+  end
+end
+
+--- tr ρ (ln ρ - ln σ).
+---@param rho Matrix
+---@param sigma Matrix
+---@param options {base: number?, repair: boolean?}?
+---@return Matrix|number
+function comparisons.relative_entropy(rho, sigma, options)
+  options = check.options(type(options) == "table" and options or nil, { "base", "repair" }, "q.relative_entropy")
+  local base = check.number(options.base or math.exp(1), "base")
+  check.that(base > 1, "base", "greater than 1", base)
+  local a = native.is_traced(rho) and rho or arguments.density(rho, options.repair)
+  local _, b = of_one_size(a, reference_state(sigma, options.repair), "q.relative_entropy")
+  local kernel = not native.is_traced(b) and kernel_of(b)
+  if kernel and native.is_traced(a) then
+    check.fail "q.relative_entropy to a singular state is infinite on most kets; mix a little noise into that state"
+  elseif kernel and a:expect(kernel) > STRAY_WEIGHT then
+    return math.huge
+  end
+  local value = (-a:entropy() - q.real(a:expect(native.operations.matrix_log(b)))) / math.log(base)
+  return native.is_traced(value) and value or math.max(0.0, value)
 end
 
 ---@param state Matrix

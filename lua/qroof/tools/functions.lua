@@ -62,6 +62,9 @@ end
 ---@param m Matrix positive definite
 ---@return Matrix
 function functions.matrix_log(m)
+  if native.is_traced(m) then
+    return native.operations.matrix_log(m)
+  end
   local vectors, values = arguments.hermitian(m, "the argument of q.matrix_log"):eigenvectors()
   if values[#values] <= ROUNDING * values[1] or values[1] <= 0 then
     check.fail("q.matrix_log needs a positive definite matrix, but its eigenvalues run from %.3g to %.3g",

@@ -1,6 +1,8 @@
 -- Unitaries and observables.
 local arguments = require "qroof.states.arguments"
+local axes = require "qroof.matrix.axes"
 local check = require "qroof.check"
+local dims = require "qroof.matrix.dims"
 local native = require "qroof.native.matrix"
 local q = require "qroof"
 
@@ -44,6 +46,86 @@ function operators.collective_spin(count, axis)
     sum = q.kron(sum, LETTERS.I) + q.kron(q.eye(sum.rows), spin)
   end
   return sum
+end
+
+--- An operator on some subsystems, in the order in which they are listed, and the identity on the others.
+---@param operator Matrix
+---@param subsystems integer[]|integer
+---@param space integer[]
+---@return Matrix
+function operators.embed(operator, subsystems, space)
+  local levels, size = arguments.space(check.that(type(space) == "table", "dims", "a list such as {2, 2, 2}", space))
+  local chosen, others = dims.subsystems(subsystems, #levels, "q.embed")
+  local arranged, order = {}, {}
+  for place, subsystem in ipairs(table.move(others, 1, #others, #chosen + 1, { table.unpack(chosen) })) do
+    arranged[place], order[subsystem] = levels[subsystem], place
+  end
+  local own, given = { table.unpack(arranged, 1, #chosen) }, check.matrix(operator, "the operator").row_dims
+  local is_reordered = #given > 1 and #given == #own and dims.text(given) ~= dims.text(own)
+  if operator.rows ~= axes.size(own) or operator.columns ~= operator.rows or is_reordered then
+    check.fail("the subsystems %s have dims %s, but the operator is %dx%d with dims %s", dims.subsystems_text(chosen),
+      dims.text(own), operator.rows, operator.columns, dims.text(given))
+  end
+  local whole = q.kron(operator, q.eye(size // operator.rows)):with_dims(arranged)
+  return #levels > 1 and whole:permute(order) or whole
+end
+
+--- The matrix with the given function of 1, 2, ... just above its diagonal.
+---@param size integer
+---@param element fun(index: integer): number
+---@return Matrix
+local function above_diagonal(size, element)
+  local entries = {}
+  for index = 1, size - 1 do
+    entries[(index - 1) * (size + 1) + 2] = element(index)
+  end
+  return native.from_list(size, size, entries)
+end
+
+--- Level k has m = j + 1 - k, so that a spin of 1/2 is half a Pauli matrix.
+---@param j number
+---@param axis "x"|"y"|"z"|"+"|"-"
+---@return Matrix
+function operators.spin(j, axis)
+  local size = arguments.spin_levels(j)
+  if check.choice(axis, "the axis", { "x", "y", "z", "+", "-" }) == "z" then
+    local heights = {}
+    for level = 1, size do
+      heights[level] = (size + 1) / 2 - level
+    end
+    return q.diag(heights)
+  end
+  local raising = above_diagonal(size, function(index)
+    return math.sqrt(index * (size - index))
+  end)
+  local shares = ({ x = { 0.5, 0.5 }, y = { -q.i / 2, q.i / 2 }, ["+"] = { 1, 0 }, ["-"] = { 0, 1 } })[axis]
+  return shares[1] * raising + shares[2] * raising:transpose()
+end
+
+---@param levels integer the photon numbers are 0 to levels - 1
+---@return Matrix
+function operators.annihilation(levels)
+  return above_diagonal(arguments.levels(levels), math.sqrt)
+end
+
+---@param levels integer
+---@return Matrix
+function operators.creation(levels)
+  return operators.annihilation(levels):transpose()
+end
+
+--- X^shift Z^turn, where X steps through the levels and Z gives each its root of unity.
+---@param levels integer
+---@param shift integer
+---@param turn integer
+---@return Matrix
+function operators.weyl(levels, shift, turn)
+  local size, entries = arguments.levels(levels), {}
+  shift, turn = check.integer(shift, "the power of X") % size, check.integer(turn, "the power of Z") % size
+  for level = 0, size - 1 do
+    entries[(level + shift) % size * size + level + 1] = arguments.root_of_unity(turn * level, size)
+  end
+  return native.from_list(size, size, entries)
 end
 
 local gates = {

@@ -9,6 +9,7 @@ local construct = require "qroof.matrix.construct"
 local criteria = require "qroof.bounds.criteria"
 local decomposition = require "qroof.verify.decomposition"
 local implications = require "qroof.bounds.implications"
+local mixtures = require "qroof.bounds.mixtures"
 local native = require "qroof.native.matrix"
 local outcome = require "qroof.measure.outcome"
 
@@ -149,8 +150,27 @@ local function fisher_bound(proof, call)
   return -4 * operations.imag(overlap) - operations.norm_squared(image)
 end
 
+---@param proof table
+---@param call Call
+---@return number
+local function mixture_bound(proof, call)
+  checked_factor(proof, call)
+  local levels, rank, multipliers = call.spectrum.eigenvectors.row_dims, #proof.eigenvalues, {}
+  for index in ipairs(call.settings.cuts) do
+    multipliers[index] = checked_operator(proof.multipliers[index], axes.size(levels), "multiplier " .. index)
+  end
+  local witness = checked_operator(proof.witness, rank, "witness")
+  local vectors = proof.eigenvectors:with_dims(levels, { rank })
+  local bound = mixtures.certified(witness, multipliers, call.settings.cuts, proof.eigenvalues, vectors)
+  return mixtures.beyond_doubt(bound, outcome.density(call), call.spectrum)
+end
+
 -- By a measure's field lower_bound.
-local BOUNDS = { [bounds.geometric_coherence] = coherence_bound, [bounds.fisher_information] = fisher_bound }
+local BOUNDS = {
+  [bounds.geometric_coherence] = coherence_bound,
+  [bounds.fisher_information] = fisher_bound,
+  [bounds.genuine_concurrence] = mixture_bound,
+}
 for name in pairs(implications) do
   BOUNDS[bounds[name]] = entanglement_bound(name)
 end

@@ -101,13 +101,14 @@ function claims.rebuild(claim)
   local found, missing = options_of(claim, measure)
   if not found then
     return ("the result does not hold its option %s; give it with --option %s=VALUE"):format(missing, missing)
-  elseif result.constants and not measure.constants or result.inner and not measure.inner then
+  elseif result.constants and not (measure.constants or measure.alternatives) or result.inner and not measure.inner then
     return "the result has constants or inner vectors; let the measure's file return a q.measure that has them too"
   end
   local settings = options.resolve(measure, found)
-  claim.formula = formulas.new(measure, settings, spectrum.eigenvectors.dims)
-  spectrum.eigenvectors = spectrum.eigenvectors:with_dims(claim.formula.dims, { #spectrum.eigenvalues })
-  claim.call = { measure = measure, settings = settings, spectrum = spectrum, budget = budgets.new() }
+  local formula, decomposed = formulas.for_state(measure, settings, spectrum)
+  claim.formula = formula
+  claim.call = { measure = measure, settings = settings, spectrum = decomposed, budget = budgets.new() }
+  claim.call.given = spectrum
 end
 
 return claims

@@ -1,5 +1,6 @@
 -- Whether a result is about the given state, and its terms add up to it.
 local check = require "qroof.check"
+local claims = require "qroof.verify.claim"
 local construct = require "qroof.matrix.construct"
 local native = require "qroof.native.matrix"
 
@@ -51,18 +52,25 @@ end
 
 ---@type Check
 function decomposition.check_terms(claim)
-  local result, levels, rows = claim.result, claim.spectrum.eigenvectors.rows, {}
+  local result, rows = claim.result, {}
+  local is_transformed = result.transformed or claim.measure and claim.measure.transform
+  local obstacle = is_transformed and claims.rebuild(claim)
+  if obstacle then
+    return "unchecked", obstacle
+  end
+  local spectrum = is_transformed and claim.call.spectrum or claim.spectrum
+  local levels, name = spectrum.eigenvectors.rows, is_transformed and "the transformed state" or "the state"
   check.that(#result.states > 0, "the number of terms", "positive", 0)
   for index, ket in ipairs(result.states) do
     decomposition.require_unit(ket, levels, "term " .. index)
     rows[index] = native.to_bytes(math.sqrt(check.number(result.weights[index], "weight " .. index, 0)) * ket)
   end
   local factor = native.from_bytes(#rows, levels, table.concat(rows)):transpose()
-  local distance = decomposition.distance(factor, claim.spectrum)
+  local distance = decomposition.distance(factor, spectrum)
   if distance <= TOLERANCE then
-    return "passed", ("they add up to the state, within %.1e"):format(math.max(distance, 1e-16))
+    return "passed", ("they add up to %s, within %.1e"):format(name, math.max(distance, 1e-16))
   end
-  return "failed", ("their sum is %.3g from the state"):format(distance)
+  return "failed", ("their sum is %.3g from %s"):format(distance, name)
 end
 
 return decomposition

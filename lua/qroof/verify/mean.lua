@@ -4,6 +4,7 @@ local check = require "qroof.check"
 local claims = require "qroof.verify.claim"
 local decomposition = require "qroof.verify.decomposition"
 local formulas = require "qroof.measure.formula"
+local inner = require "qroof.measure.inner"
 local outcome = require "qroof.measure.outcome"
 local recording = require "qroof.measure.recording"
 
@@ -19,6 +20,18 @@ local SHAKES = { 3e-16, 3e-16, 3e-16, 3e-16, 1e-15, 1e-15, 1e-15, 1e-15, 4e-15, 
 ---@field mean number
 ---@field allowance number for rounding
 
+--- A valid value is one that the variable's unit vector gives back.
+---@param variable Variable
+---@param value any
+---@param what string
+local function require_valid(variable, value, what)
+  local shape = ("%dx%d"):format(variable.rows, variable.columns)
+  check.that(inner.fits(variable, check.plain_matrix(value, what)), what, shape, value)
+  local vector = variable.vector(value)
+  local distance = (variable.value(vector / vector:norm()) - value):norm()
+  check.that(distance <= decomposition.tolerance * (1 + value:norm()), what, variable.description, value)
+end
+
 --- The result's terms, with their kets in the formula's dims.
 ---@param result Result
 ---@param formula Formula
@@ -27,9 +40,9 @@ function mean.checked_terms(result, formula)
   local terms = { states = {}, inner = result.inner, constants = result.constants }
   for index, ket in ipairs(result.states) do
     terms.states[index] = ket:with_dims(formula.dims)
-    for place, length in ipairs(formula.inner) do
-      local vectors = result.inner and result.inner[index] or {}
-      decomposition.require_unit(vectors[place], length, ("inner vector %d of term %d"):format(place, index))
+    for place, variable in ipairs(formula.variables) do
+      local values = result.inner and result.inner[index] or {}
+      require_valid(variable, values[place], ("inner vector %d of term %d"):format(place, index))
     end
     if formula.extra then
       check.integer((result.constants or {})[index], "the constant of term " .. index, 1, #formula.extras)

@@ -338,6 +338,9 @@ _EXPRESSIONS = {
     "float_power": "q.pow",
     "maximum": "q.max",
     "minimum": "q.min",
+    "arcsin": "q.asin",
+    "arccos": "q.acos",
+    "arctan": "q.atan",
 }
 _COMPARISONS = "less less_equal greater greater_equal equal not_equal sign isnan isfinite logical_not floor ceil rint"
 
@@ -360,8 +363,6 @@ UFUNCS.update(
         "exp2": lambda x: np.exp(x * math.log(2)),
         "expm1": lambda x: np.exp(x) - 1,
         "hypot": lambda x, y: np.sqrt(x**2 + y**2),
-        "sin": lambda x: (np.exp(1j * x) - np.exp(-1j * x)) / 2j,
-        "cos": lambda x: (np.exp(1j * x) + np.exp(-1j * x)) / 2,
         "sinh": lambda x: (np.exp(x) - np.exp(-x)) / 2,
         "cosh": lambda x: (np.exp(x) + np.exp(-x)) / 2,
         "tanh": lambda x: 1 - 2 / (np.exp(2 * x) + 1),

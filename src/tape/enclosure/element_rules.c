@@ -136,6 +136,18 @@ void enclose_xlogx(const Expansion *step) {
   each_curve(step, CURVE_XLOGX, -step->node->slack);
 }
 
+void enclose_sin(const Expansion *step) {
+  each_curve(step, CURVE_SIN, -INFINITY);
+}
+
+void enclose_cos(const Expansion *step) {
+  each_curve(step, CURVE_COS, -INFINITY);
+}
+
+void enclose_atan(const Expansion *step) {
+  each_curve(step, CURVE_ATAN, -INFINITY);
+}
+
 void enclose_sum(const Expansion *step) {
   for (int part = 0; part < 2; part++) {
     for (int i = 0; i < step->a.size; i++)

@@ -2,7 +2,9 @@
 #include "tape/enclosure/backward.h"
 #include "tape/enclosure/curves.h"
 #include "tape/enclosure/kinks.h"
+#include "tape/enclosure/logarithm.h"
 #include "tape/enclosure/spectrum.h"
+#include "tape/enclosure/trigonometric.h"
 
 #include <string.h>
 
@@ -38,8 +40,12 @@ INLINE Mask forward(Pass pass, const Enclosure *enclosure, int variable) {
     return LANE_SYMBOL(choose_frame)(pass, instruction, variable, scratch);
   Sum sum;
   start_sum(&sum, pass.axes);
+  Mask outside = {0};
   if (instruction->kind == INSTRUCTION_CURVE) {
-    const Mask outside = add_curve(&sum, pass, instruction);
+    if (is_trigonometric(&instruction->curve))
+      add_trigonometric(&sum, pass, instruction);
+    else
+      outside = add_curve(&sum, pass, instruction);
     return outside | finish_model(model, &sum, pass, CURVE_ROUNDING);
   }
   if (instruction->kind == INSTRUCTION_INPUT) {
@@ -52,10 +58,12 @@ INLINE Mask forward(Pass pass, const Enclosure *enclosure, int variable) {
     Lane range[2];
     LANE_SYMBOL(weigh_repulsion)(range, pass, instruction, scratch);
     add_range(&sum, range[0], range[1]);
+  } else if (instruction->kind == INSTRUCTION_LOGARITHM) {
+    outside = weigh_logarithm(&sum, pass, instruction);
   }
   add_linear_terms(&sum, pass, instruction);
   add_quadratic_terms(&sum, pass, instruction);
-  return finish_model(model, &sum, pass, sum_rounding(instruction));
+  return outside | finish_model(model, &sum, pass, sum_rounding(instruction));
 }
 
 // A weight's radius is in the error of each sum that uses it.

@@ -197,3 +197,56 @@ void enclose_matrix_power(const Expansion *step) {
   PROGRAM_FAIL(step->program, "a fractional power of a matrix has no enclosure rule; write the formula with q.pow of "
                               "its :eigenvalues()");
 }
+
+// Σ |M_ij|² / (M_ii M_jj) over i ≠ j. `work` has room for n + n² scalars.
+static Real relative_coupling(Program *program, Scalar *work, const Scalar *matrix, int n) {
+  Scalar *reciprocals = work, *terms = work + n;
+  int count = 0;
+  for (int i = 0; i < n; i++) {
+    reciprocals[i] = scalars_reciprocal(program, matrix[i * (n + 1)]);
+    for (int j = 0; j < i; j++, count += 2) {
+      const Scalar square = {scalars_norm_squared(program, &matrix[i * n + j], 1)};
+      terms[count] = terms[count + 1] =
+          scalars_times(program, square, scalars_times(program, reciprocals[i], reciprocals[j]));
+    }
+  }
+  return scalars_total(program, terms, count).re;
+}
+
+// Overwrites a Hermitian matrix, which should be nearly diagonal, with its logarithm. `work` is as above.
+static void logarithm_of(Program *program, Scalar *matrix, Scalar *work, int n) {
+  const Real coupling = relative_coupling(program, work, matrix, n);
+  for (int i = 0; i < n; i++)
+    work[i] = matrix[i * (n + 1)];
+  const Real trace = scalars_total(program, work, n).re;
+  for (int i = 0; i < n; i++)
+    for (int j = 0; j <= i; j++) {
+      const Real reads[] = {work[i].re, work[j].re, trace, coupling};
+      Scalar *element = &matrix[i * n + j];
+      element->re = program_logarithm(program, i == j ? real_constant(0) : element->re, reads);
+      if (i == j)
+        *element = scalars_plus(program, *element,
+                                (Scalar){program_curve(program, work[i].re, (Curve){CURVE_LOG, .floor = -INFINITY})});
+      else
+        element->im = program_logarithm(program, element->im, reads);
+      matrix[j * n + i] = scalar_conjugate(*element);
+    }
+}
+
+// ln M = Q† ln(Q M Q†) Q.
+void enclose_matrix_log(const Expansion *step) {
+  Program *program = step->program;
+  const int n = step->a.rows, size = step->a.size;
+  const Scalar *frame = program_frame(program, step->a.at, n, n, true);
+  Scalar *turned = program_scalars(program, 3 * (size_t)size + n);
+  if (!frame || !turned)
+    return;
+  Scalar *adjoint = turned + size, *work = adjoint + size;
+  for (int i = 0; i < size; i++)
+    adjoint[i] = scalar_conjugate(frame[i % n * n + i / n]);
+  scalars_product(program, work, frame, step->a.at, n, n, n);
+  scalars_hermitian_product(program, turned, work, frame, n, n);
+  logarithm_of(program, turned, work, n);
+  scalars_product(program, work, adjoint, turned, n, n, n);
+  scalars_hermitian_product(program, step->out.at, work, adjoint, n, n);
+}

@@ -249,9 +249,17 @@ Real program_repulsion(Program *program, const Scalar *moduli, int size, int lea
   return append(program, (Instruction){INSTRUCTION_REPULSION, .linear = pairs, .repulsion = {size, leading}});
 }
 
+Real program_logarithm(Program *program, Real part, const Real reads[4]) {
+  add_term(program, part.factor, part.variable, append_weights(program, 1));
+  for (int i = 0; i < 4; i++)
+    add_read(program, reads[i]);
+  return append(program, (Instruction){INSTRUCTION_LOGARITHM, .linear = 1});
+}
+
 // Outside its domain a curve may make the formula complex, even where no variable carries its value to the output.
 static bool always_needed(const Instruction *instruction) {
-  return instruction->kind == INSTRUCTION_FRAME || instruction->kind == INSTRUCTION_CURVE;
+  return instruction->kind == INSTRUCTION_FRAME || instruction->kind == INSTRUCTION_CURVE ||
+         instruction->kind == INSTRUCTION_LOGARITHM;
 }
 
 bool program_finish(Program *program, Real output, Failure *failure) {

@@ -35,10 +35,22 @@ typedef enum {
   INSTRUCTION_NORM,
   INSTRUCTION_FRAME,
   INSTRUCTION_REPULSION,
+  INSTRUCTION_LOGARITHM,
 } InstructionKind;
 
-// Functions of one real number whose third derivative keeps its sign on any interval where they are finite.
-typedef enum { CURVE_ROOT, CURVE_POWER, CURVE_XLOGX, CURVE_LOG, CURVE_EXP, CURVE_RECIPROCAL } CurveKind;
+// Functions of one real number whose third derivative keeps its sign on any interval where they are finite, and
+// from CURVE_SIN on, those for which it is bounded.
+typedef enum {
+  CURVE_ROOT,
+  CURVE_POWER,
+  CURVE_XLOGX,
+  CURVE_LOG,
+  CURVE_EXP,
+  CURVE_RECIPROCAL,
+  CURVE_SIN,
+  CURVE_COS,
+  CURVE_ATAN
+} CurveKind;
 
 typedef struct {
   CurveKind kind;
@@ -134,5 +146,9 @@ Scalar *program_frame(Program *program, const Scalar *matrix, int rows, int colu
 // For a Hermitian matrix, by how much the sum of its `leading` largest eigenvalues exceeds that of its first `leading`
 // diagonal elements. The real parts of `moduli` hold its diagonal, and the squared moduli of its other elements.
 Real program_repulsion(Program *program, const Scalar *moduli, int size, int leading);
+
+// One real part of element (i, j) of ln(D + E) - ln D, for a positive diagonal D and a Hermitian E. It is given that
+// part of E, and `reads` are D_ii, D_jj, the trace of D, and the squared Frobenius norm of D^(-1/2) E D^(-1/2).
+Real program_logarithm(Program *program, Real part, const Real reads[4]);
 
 #endif

@@ -29,12 +29,13 @@ typedef void EnclosureRule(const Expansion *step);
 EnclosureRule enclose_add, enclose_subtract, enclose_multiply, enclose_divide, enclose_larger, enclose_smaller;
 EnclosureRule enclose_real, enclose_assumed_real, enclose_imag, enclose_conj, enclose_abs2, enclose_abs,
     enclose_whole_power;
-EnclosureRule enclose_sqrt, enclose_power, enclose_log, enclose_exp, enclose_xlogx;
+EnclosureRule enclose_sqrt, enclose_power, enclose_log, enclose_exp, enclose_xlogx, enclose_sin, enclose_cos,
+    enclose_atan;
 EnclosureRule enclose_sum, enclose_norm_squared, enclose_norm, enclose_power_sum, enclose_max, enclose_min;
 
 // matrix_rules.c
 EnclosureRule enclose_view, enclose_join, enclose_hermitian_part, enclose_product, enclose_gram;
 EnclosureRule enclose_constant_product, enclose_det, enclose_inverse, enclose_pauli_spectrum;
-EnclosureRule enclose_eigenvalues, enclose_squared_singular_values, enclose_matrix_power;
+EnclosureRule enclose_eigenvalues, enclose_squared_singular_values, enclose_matrix_power, enclose_matrix_log;
 
 #endif

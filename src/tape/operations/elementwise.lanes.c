@@ -224,6 +224,29 @@ static void xlogx_forward(const Step *step) {
   real_forward(step, xlogx_lanes);
 }
 
+// Defines a function of real values from the C library's, which runs lane by lane, and its slope at x.
+#define TRIGONOMETRIC(name, slope_at_x)                              \
+  static Complex name##_element(Complex z, Complex unused) {         \
+    return name(creal(z));                                           \
+  }                                                                  \
+  INLINE Lane name##_lanes(Lane xs, Lane *slope, Parameters given) { \
+    Lane value = {0}, derivative = {0};                              \
+    for (int lane = 0; lane < LANE_COUNT; lane++) {                  \
+      const double x = xs[lane];                                     \
+      value[lane] = name(x);                                         \
+      derivative[lane] = slope_at_x;                                 \
+    }                                                                \
+    *slope = derivative;                                             \
+    return value;                                                    \
+  }                                                                  \
+  static void name##_forward(const Step *step) {                     \
+    real_forward(step, name##_lanes);                                \
+  }
+
+TRIGONOMETRIC(sin, cos(x))
+TRIGONOMETRIC(cos, -sin(x))
+TRIGONOMETRIC(atan, 1 / (1 + x * x))
+
 static Pair pair_whole_power(Pair z, unsigned exponent) {
   Pair result = pair_of(1);
   for (; exponent; exponent /= 2, z = pair_times(z, z))
@@ -285,6 +308,12 @@ static const Operation operations[] = {
      .forward = exp_forward, .enclose = enclose_exp},
     {"xlogx", "q.xlogx", CURVED, .domain = TAKES_REAL, .element = xlogx_element, NOT_NEGATIVE, .forward = xlogx_forward,
      .enclose = enclose_xlogx},
+    {"sin", "q.sin", CURVED, .domain = TAKES_REAL, .element = sin_element, .forward = sin_forward,
+     .enclose = enclose_sin},
+    {"cos", "q.cos", CURVED, .domain = TAKES_REAL, .element = cos_element, .forward = cos_forward,
+     .enclose = enclose_cos},
+    {"atan", "q.atan", CURVED, .domain = TAKES_REAL, .element = atan_element, .forward = atan_forward,
+     .enclose = enclose_atan},
 };
 
 EXPORT_FAMILY(elementwise_family);

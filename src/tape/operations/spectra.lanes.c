@@ -1,4 +1,4 @@
-// Spectra, and powers of a Hermitian matrix. No pullback divides by a gap between eigenvalues, so all are safe at
+// Spectra, and functions of a Hermitian matrix. No pullback divides by a gap between eigenvalues, so all are safe at
 // degeneracy: that of a spectrum is Q† diag(g) Q, whichever Q the solver happened to find.
 #include "matrix/spectra.h"
 #include "matrix/scalar.h"
@@ -226,7 +226,7 @@ static bool matrix_power_check(const Call *call, const Matrix *result, Failure *
 }
 
 // Three more complex matrices, in the space that LAPACK has finished with.
-static size_t matrix_power_scratch(const Step *step) {
+static size_t matrix_function_scratch(const Step *step) {
   return spectrum_scratch(step) + 6 * (size_t)step->a.size;
 }
 
@@ -242,7 +242,46 @@ static void matrix_power_forward(const Step *step) {
   add_rotated_back(pairs(step->out.value), space, n);
 }
 
-// The divided difference of the power, or the mean derivative where the values are too close to subtract.
+// An eigenvalue that rounding cannot tell from zero counts as this share of the trace. That keeps tr ρ ln σ finite for
+// a singular σ whose support holds that of ρ.
+#define LEAST_SHARE_OF_TRACE 1e-16
+
+static Complex floored_logarithm(Complex value, double floor) {
+  return creal(value) < -floor * (ROUNDING_SLACK / LEAST_SHARE_OF_TRACE) ? NAN : log(fmax(creal(value), floor));
+}
+
+static bool matrix_log_plain(Matrix *result, const Call *call, Failure *failure) {
+  const Complex *a = call->operands[0]->data;
+  const int n = result->shape.rows;
+  double trace = 0;
+  for (size_t i = 0; i < (size_t)n; i++)
+    trace += creal(a[i * (n + 1)]);
+  return hermitian_function(result->data, a, n, floored_logarithm, LEAST_SHARE_OF_TRACE * trace, failure);
+}
+
+#define OF_NEGATIVE_MATRIX "of a matrix with a negative eigenvalue is not defined"
+
+static bool matrix_log_check(const Call *call, const Matrix *result, Failure *failure) {
+  return matrix_is_finite(result) || FAIL(failure, "%s " OF_NEGATIVE_MATRIX, call->operation->label);
+}
+
+static void matrix_log_forward(const Step *step) {
+  const int n = step->a.rows;
+  const Space space = diagonalize(step, n);
+  Lane floor = {0};
+  for (int i = 0; i < n; i++)
+    floor += LEAST_SHARE_OF_TRACE * space.values[i];
+  for (int i = 0; i < n; i++) {
+    const Lane value = nonnegative(space.values[i], step->smoothed, step->slack);
+    space.values[i] = lane_select(value < floor, floor, value);
+    space.shares[i] = lane_log(space.values[i]);
+    space.places[i] = lane_where(value > floor, 1.0 / value);
+  }
+  memset(step->out.value, 0, (size_t)n * n * sizeof(Pair));
+  add_rotated_back(pairs(step->out.value), space, n);
+}
+
+// The divided difference of the function, or the mean derivative where the values are too close to subtract.
 static Lane divided_difference(Space space, int i, int j) {
   const Lane gap = space.values[i] - space.values[j];
   const Mask apart = lane_abs(gap) > 1e-5 * (space.values[i] + space.values[j]);
@@ -250,7 +289,7 @@ static Lane divided_difference(Space space, int i, int j) {
 }
 
 // Daleckii and Krein's formula: Q† (Γ ∘ Q G Q†) Q, where Γ holds the divided differences.
-static void matrix_power_pullback(const Step *step) {
+static void matrix_function_pullback(const Step *step) {
   const int n = step->a.rows;
   const Space space = space_of(step, n, n);
   Pair *unitary = (Pair *)space.rest, *half = unitary + n * n, *rotated = half + n * n;
@@ -276,9 +315,13 @@ static const Operation operations[] = {
      .forward = squares_forward, .pullback = squares_pullback, .enclose = enclose_squared_singular_values},
     {"matrix_power", "a fractional power", .arity = 1, .parameter = NUMBER_PARAMETER, .domain = TAKES_HERMITIAN,
      .keeps_matrix = true, .kink_degree = 2, .shape = shape_square, .plain = matrix_power_plain,
-     .scale = scale_of_power, .scratch = matrix_power_scratch, .fault = OF_INDEFINITE, .check = matrix_power_check,
-     .traits = traits_hermitian, .forward = matrix_power_forward, .pullback = matrix_power_pullback,
+     .scale = scale_of_power, .scratch = matrix_function_scratch, .fault = OF_INDEFINITE, .check = matrix_power_check,
+     .traits = traits_hermitian, .forward = matrix_power_forward, .pullback = matrix_function_pullback,
      .enclose = enclose_matrix_power},
+    {"matrix_log", "the logarithm", .arity = 1, .domain = TAKES_HERMITIAN, .keeps_matrix = true, .shape = shape_square,
+     .plain = matrix_log_plain, .scale = scale_of_logarithm, .scratch = matrix_function_scratch,
+     .fault = OF_NEGATIVE_MATRIX, .check = matrix_log_check, .traits = traits_hermitian, .forward = matrix_log_forward,
+     .pullback = matrix_function_pullback, .enclose = enclose_matrix_log},
 };
 
 EXPORT_FAMILY(spectral_family);

@@ -75,12 +75,40 @@ static void join_pullback(const Step *step) {
     add_adjoint(b, i, adjoint_at(out, a.size + i));
 }
 
+// One alternative's part in a choice: the scalar a where the flag b is 1, and zero where it is 0, whatever a is there.
+static bool gate_rule(Shape *result, const Call *call, Failure *failure) {
+  *result = shape_of(1, 1);
+  return matrix_size(call->operands[0]) * matrix_size(call->operands[1]) == 1 || FAIL(failure, "a gate takes scalars");
+}
+
+static Complex gate_element(Complex a, Complex b) {
+  return b == 0 ? 0 : creal(a) * creal(b);
+}
+
+static double gate_scale(const Call *call) {
+  return matrix_scale(call->operands[0]);
+}
+
+static void gate_forward(const Step *step) {
+  const Lane flag = *lanes(step->b.value);
+  *lanes(step->out.value) = lane_where(flag != 0.0, flag * *lanes(step->a.value));
+}
+
+static void gate_pullback(const Step *step) {
+  const Lane flag = *lanes(step->b.value), adjoint = *lanes(step->out.adjoint);
+  *lanes(step->a.adjoint) += flag * adjoint;
+  *lanes(step->b.adjoint) += lane_where(flag != 0.0, adjoint * *lanes(step->a.value));
+}
+
 static const Operation operations[] = {
     {"view", "a view", .arity = 1, .parameter = VIEW_PARAMETER, .keeps_matrix = true, .shape = view_rule,
      .plain = view_plain, .scale = view_scale, .prepare = view_prepare, .traits = traits_of_view,
      .simplify = simplify_view, .forward = view_forward, .pullback = view_pullback, .enclose = enclose_view},
     {"join", "join", .arity = 2, .keeps_matrix = true, .shape = join_rule, .plain = join_plain, .traits = traits_shared,
      .forward = join_forward, .pullback = join_pullback, .enclose = enclose_join},
+    {"gate", "an alternative", .arity = 2, .domain = TAKES_REAL, .gates = true, .shape = gate_rule,
+     .element = gate_element, .scale = gate_scale, .traits = traits_shared, .forward = gate_forward,
+     .pullback = gate_pullback, .enclose = enclose_multiply},
 };
 
 EXPORT_FAMILY(structure_family);
