@@ -1,0 +1,80 @@
+-- q.confidence: a measure's result for the likeliest state, with an interval for the state that was measured.
+local budgets = require "qroof.budget"
+local check = require "qroof.check"
+local ends = require "qroof.counts.ends"
+local experiments = require "qroof.counts.experiment"
+local measures = require "qroof.measure"
+local new_tangents = require "qroof.counts.tangents"
+local options = require "qroof.measure.options"
+local tomography = require "qroof.counts.tomography"
+
+---@class Confidence
+---@field level number
+---@field shots integer
+---@field sound "low"|"high" the end that holds for any number of shots
+---@field proven boolean whether that end rests on no search
+---@field assumptions string[] what its proof takes on the word of a user's measure
+---@field deviance number
+---@field fits boolean
+
+--- A function of a ket takes its fields from the options, as in q.roof.
+---@param measure Measure|function
+---@param given table
+---@return Measure
+---@return table options of that measure
+local function measure_and_options(measure, given)
+  local fields, rest = type(measure) == "function" and { name = "roof", pure = measure }, {}
+  check.that(fields or measures.is_measure(measure), "the first argument of q.confidence",
+    "a measure or a function of a ket", measure)
+  for name, value in pairs(given) do
+    (fields and measures.quick_fields[name] and fields or rest)[name] = value
+  end
+  rest.level, rest.reversed = nil, nil
+  return fields and measures.measure(fields) or measure, rest
+end
+
+--- Carries the ends through the measure's last step, which may be decreasing, and may have no value at one of them.
+---@param tangents Tangents
+---@param lower number
+---@param upper number
+---@param found Result
+---@return number low
+---@return number high
+---@return "low"|"high" sound
+local function finished(tangents, lower, upper, found)
+  local is_rising = found.bound == "upper"
+  local low, high = tangents:finish(is_rising and lower or upper), tangents:finish(is_rising and upper or lower)
+  return low == low and math.min(low, found.value) + 0.0 or -math.huge,
+    high == high and math.max(high, found.value) + 0.0 or math.huge, is_rising and "low" or "high"
+end
+
+---@param measure Measure|function
+---@param counts table|string
+---@param given table?
+---@return Result
+return function(measure, counts, given)
+  given = check.that(given == nil or type(given) == "table", "the options of q.confidence", "a table", given) or {}
+  local level = experiments.level(given.level)
+  local chosen, own = measure_and_options(measure, given)
+  local settings, experiment = options.resolve(chosen, own), experiments.new(counts, given)
+  local budget = budgets.new(settings.time_limit)
+  experiments.check_whole(experiment)
+  local fit = tomography.fit(experiment)
+  local tangents = new_tangents(chosen, fit.state, own, budget)
+  own.time_limit = settings.time_limit and budget:left() / 3
+  local found = chosen(fit.state, own)
+  local inquiry = { experiment = experiment, fit = fit, tangents = tangents, risk = (1 - level) / 2,
+    seed = settings.seed, width = options.width(chosen, settings) }
+  local lower, tangent = ends.lower(inquiry)
+  local low, high, sound = finished(tangents, math.max(lower, tangents.floor), ends.upper(inquiry), found)
+  found.low, found.high = low, high
+  found.confidence = { level = level, shots = math.tointeger(fit.sample.shots), sound = sound, deviance = fit.deviance,
+    fits = fit.fits, proven = lower <= tangents.floor or tangent.is_proven, assumptions = tangent.assumptions }
+  if inquiry.width and not found.confidence.proven then
+    check.warn("no proof was found for the witness of %s, so its %s end rests on a search", chosen.name, sound)
+  end
+  found.state, found.options.time_limit, found.seconds = fit.state, settings.time_limit, budget:elapsed()
+  found.stopped_by = found.stopped_by or tangents.stopped_by
+  found.converged = not found.stopped_by
+  return found
+end

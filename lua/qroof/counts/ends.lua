@@ -1,0 +1,146 @@
+-- The two ends of an interval for a convex function of the state. docs/counts.md says what each rests on.
+local construct = require "qroof.matrix.construct"
+local experiments = require "qroof.counts.experiment"
+local likelihood = require "qroof.counts.likelihood"
+local native = require "qroof.native.matrix"
+local new_estimator = require "qroof.counts.estimator"
+local new_stream = require "qroof.counts.random"
+local random = require "qroof.states.random"
+local states = require "qroof.state"
+
+local ends = {}
+
+-- The share of the shots that chooses the witness of the sound end.
+local TRAINING_SHARE = 0.3
+-- Shares of white noise, in units of levels / √shots, which is about the shot noise of an estimate's small eigenvalues.
+-- More noise gives a witness that is further from the best, but less steep, and so better known from the counts.
+local TRAINING_NOISES, ASCENT_NOISE = { 1, 1 / 4, 1 / 16 }, 1 / 8
+local LEAST_NOISE, MOST_NOISE = 1e-6, 1 / 2
+-- The ascent ends when a round moves its end, and its reach, by less than this share of a margin.
+local MOST_ROUNDS, SMALL_MOVE = 10, 0.1
+local MOST_RANDOM_STARTS = 3
+
+---@class Inquiry
+---@field experiment Experiment
+---@field fit Fit
+---@field tangents Tangents
+---@field risk number of each end
+---@field seed integer
+---@field width number? to which the sound end's witness is to be proven
+
+---@param rho Matrix
+---@param noise number
+---@param shots number
+---@param dims integer[]
+---@return Matrix state of full rank
+local function hedged(rho, noise, shots, dims)
+  local share = math.max(LEAST_NOISE, math.min(MOST_NOISE, noise * rho.rows / math.sqrt(shots)))
+  return ((1 - share) * rho + share / rho.rows * construct.eye(rho.rows)):with_dims(dims)
+end
+
+--- Sends each shot to one of two independent samples. The draws depend on the counts too: with a stream that was the
+--- same for all counts, the second sample would be off in the same direction in every experiment.
+---@param inquiry Inquiry
+---@return Sample training
+---@return Sample test
+local function split(inquiry)
+  local experiment, training, test = inquiry.experiment, {}, {}
+  local stream = new_stream(inquiry.seed ~ tonumber(native.digest(inquiry.fit.sample.counts), 16))
+  for _, setting in ipairs(experiment.settings) do
+    for _, place in ipairs(setting) do
+      training[place] = stream:binomial(math.tointeger(experiment.counts[place]), TRAINING_SHARE)
+      test[place] = experiment.counts[place] - training[place]
+    end
+  end
+  return experiments.sample(experiment, training), experiments.sample(experiment, test)
+end
+
+--- The tangent that promises the best bound. Of the test sample it sees only how many shots each setting has.
+---@param inquiry Inquiry
+---@param training Sample
+---@param test Sample
+---@return Tangent
+local function choose_tangent(inquiry, training, test)
+  local levels, best, best_promise = test.effects.levels, nil, nil
+  local rho = training.shots > 0 and likelihood.maximize(training) or construct.eye(levels) / levels
+  local guess = hedged(rho, TRAINING_NOISES[2], training.shots, inquiry.experiment.dims)
+  local forecast = test.exposures:hadamard(test.effects:traces(guess)) / guess:expect(test.efficiency)
+  for _, noise in ipairs(TRAINING_NOISES) do
+    local tangent = inquiry.tangents:at(hedged(rho, noise, training.shots, inquiry.experiment.dims))
+    local promise = tangent.is_flat and -math.huge
+      or new_estimator(tangent.witness, tangent.state, test, inquiry.risk):bound(forecast) - tangent.depth
+    if not best or promise > best_promise then
+      best, best_promise = tangent, promise
+    end
+  end
+  return best
+end
+
+--- R(ρ) ≥ tr Wρ - depth for every state, and the test sample, which had no part in choosing W, bounds tr Wρ.
+---@param inquiry Inquiry
+---@return number
+---@return Tangent
+function ends.lower(inquiry)
+  local training, test = split(inquiry)
+  local tangent = choose_tangent(inquiry, training, test)
+  tangent = inquiry.width and inquiry.tangents:at(tangent.state, inquiry.width) or tangent
+  local bound = new_estimator(tangent.witness, tangent.state, test, inquiry.risk):bound(test.counts)
+  return math.max(bound, tangent.witness:eigenvalues():min()) - tangent.depth, tangent
+end
+
+--- Where the function is flat it shows no way up, so the ascent starts from a ket: the estimate's leading one, or any.
+---@param inquiry Inquiry
+---@param tangent_near fun(rho: Matrix): Tangent
+---@return Tangent
+local function first_slope(inquiry, tangent_near)
+  local rho = inquiry.fit.state
+  local tangent = tangent_near(rho)
+  for start = 0, MOST_RANDOM_STARTS do
+    if tangent.is_flat then
+      local ket = start == 0 and rho:eigenvectors():column(1) or random.random_ket(rho.dims, { seed = start })
+      tangent = tangent_near(ket:projector())
+    end
+  end
+  return tangent
+end
+
+--- The true state's own witness W has R(ρ) = tr Wρ, so the upper bound on that mean would do. In its place stands the
+--- largest such bound that an ascent meets. It goes from a witness to the state that the counts allow and the witness
+--- favours most, or on to where the witness leaves the floor, and takes the witness of that state.
+---@param inquiry Inquiry
+---@return number
+function ends.upper(inquiry)
+  local tangents, sample, dims = inquiry.tangents, inquiry.fit.sample, inquiry.experiment.dims
+  local function tangent_near(rho)
+    return tangents:at(hedged(rho, ASCENT_NOISE, sample.shots, dims))
+  end
+  local guess = hedged(inquiry.fit.state, ASCENT_NOISE, sample.shots, dims)
+  local margin = math.sqrt(-2 * math.log(inquiry.risk))
+  local tangent, high, reach, top = first_slope(inquiry, tangent_near), -math.huge, math.huge, -math.huge
+  local floor, estimator = tangents.floor, nil
+  for _ = 1, MOST_ROUNDS do
+    if tangent.depth == math.huge then
+      return math.huge
+    elseif tangent.is_flat then
+      floor, reach = math.max(floor, tangent.value), 2 * reach
+      if not estimator then
+        return tangent.value
+      end
+    else
+      estimator = new_estimator(-tangent.witness, guess, sample, inquiry.risk)
+      local bound = -estimator:bound(sample.counts) + math.max(0, tangent.value - tangent.state:expect(tangent.witness))
+      local needed = math.max(margin, (floor + estimator.centre) / estimator.deviation + margin / 2)
+      local is_still = bound < high + SMALL_MOVE * margin * estimator.deviation and needed > (1 - SMALL_MOVE) * reach
+      high, reach, top = math.max(high, bound), needed, math.max(top, tangent.witness:eigenvalues():max())
+      if is_still or estimator.deviation == 0 then
+        break
+      end
+    end
+    local moved = guess - reach * estimator.direction
+    tangent = tangent_near(states.nearest(moved + (1 - moved:trace()) / guess.rows * construct.eye(guess.rows)))
+  end
+  high = math.max(high, floor)
+  return high > top and math.min(high, tangents:ceiling()) or high
+end
+
+return ends

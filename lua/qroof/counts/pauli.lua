@@ -1,0 +1,153 @@
+-- Counts by Pauli setting and outcome, such as { XZ = { ["01"] = 480 } }, as an experiment.
+local check = require "qroof.check"
+local construct = require "qroof.matrix.construct"
+local new_effects = require "qroof.counts.effects"
+
+local pauli = {}
+
+local MOST_QUBITS = 8
+local MOST_NAMED = 6
+pauli.most_qubits = MOST_QUBITS
+
+-- A site's effects are the projectors on +X, -X, +Y, -Y, +Z and -Z, and then the identity if any setting needs it.
+local FIRST_EFFECT = { X = 0, Y = 2, Z = 4, I = 6 }
+local DIGITS = { ["+"] = "0", ["-"] = "1", [" "] = "" }
+
+---@type Matrix[]
+pauli.projectors = {}
+for _, axis in ipairs { "x", "y", "z" } do
+  table.insert(pauli.projectors, (construct.eye(2) + construct.pauli[axis]) / 2)
+  table.insert(pauli.projectors, (construct.eye(2) - construct.pauli[axis]) / 2)
+end
+
+---@param number integer
+---@param length integer
+---@param alphabet string
+---@return string word the one of that length which has this place, from 0, in the alphabet's order
+function pauli.word(number, length, alphabet)
+  local letters = {}
+  for place = length, 1, -1 do
+    local index = number % #alphabet + 1
+    letters[place], number = alphabet:sub(index, index), number // #alphabet
+  end
+  return table.concat(letters)
+end
+
+--- The place of an outcome among the effects. Its digits at unmeasured qubits are passed over.
+---@param letters string
+---@param digits string one for each letter
+---@param per_site integer
+---@return integer
+function pauli.place(letters, digits, per_site)
+  local place = 0
+  for site = 1, #letters do
+    local first = FIRST_EFFECT[letters:sub(site, site)]
+    place = place * per_site + first + (first < FIRST_EFFECT.I and digits:byte(site) - ("0"):byte() or 0)
+  end
+  return place + 1
+end
+
+--- One digit for each letter, from one for each letter or one for each measured qubit.
+---@param letters string
+---@param digits string
+---@return string?
+local function spread(letters, digits)
+  if #digits == #letters then
+    return digits
+  end
+  local used = 0
+  local full = letters:gsub(".", function(letter)
+    used = used + (letter == "I" and 0 or 1)
+    return letter == "I" and "0" or digits:sub(used, used)
+  end)
+  return used == #digits and full or nil
+end
+
+---@param name any
+---@param reversed string?
+---@return string
+local function letters_of(name, reversed)
+  if type(name) ~= "string" or not name:find "^[IXYZixyz]+$" then
+    check.fail("a setting must have one of the letters X, Y, Z and I for each qubit, but got %s", check.describe(name))
+  elseif #name > MOST_QUBITS then
+    check.fail("tomography takes at most %d qubits, but the setting %s has %d", MOST_QUBITS, name:sub(1, 60), #name)
+  end
+  return (reversed == "settings" or reversed == "both") and name:upper():reverse() or name:upper()
+end
+
+---@param name string of the setting
+---@param letters string
+---@param outcome any
+---@param reversed string?
+---@return string
+local function digits_of(name, letters, outcome, reversed)
+  local digits = type(outcome) == "string" and outcome:gsub("[-+ ]", DIGITS) or "?"
+  digits = (reversed == "outcomes" or reversed == "both") and digits:reverse() or digits
+  return not digits:find "[^01]" and spread(letters, digits)
+    or check.fail("an outcome of %s must be a string with a 0 or a 1 for each qubit, such as \"%s\", but got %s", name,
+      ("0"):rep(#name), check.describe(outcome))
+end
+
+--- Each outcome that was not listed has the count 0.
+---@param experiment Experiment
+---@param letters string
+---@param per_site integer
+local function add_setting(experiment, letters, per_site)
+  local setting, measured = { name = letters, scale = 1 }, #letters:gsub("I", "")
+  for number = 0, (1 << measured) - 1 do
+    setting[number + 1] = pauli.place(letters, spread(letters, pauli.word(number, measured, "01")), per_site)
+    if experiment.counts[setting[number + 1]] then
+      check.fail("the setting %s is given twice", letters)
+    end
+    experiment.counts[setting[number + 1]] = 0
+  end
+  table.insert(experiment.settings, setting)
+end
+
+--- A Pauli string with no I is seen by its own setting alone, so every one of those is needed.
+---@param has_shots table<string, boolean>
+---@param qubits integer
+---@return string?
+local function shortfall(has_shots, qubits)
+  local missing, all = {}, math.tointeger(3 ^ qubits)
+  for number = 0, all - 1 do
+    local letters = pauli.word(number, qubits, "XYZ")
+    missing[#missing + 1] = not has_shots[letters] and letters or nil
+  end
+  return missing[1] and ("%d of the %d Pauli settings %s no shots (%s%s)"):format(#missing, all,
+    missing[2] and "have" or "has", table.concat(missing, ", ", 1, math.min(#missing, MOST_NAMED)),
+    #missing > MOST_NAMED and ", ..." or "")
+end
+
+---@param counts table<string, table<string, number>>
+---@param reversed string? which strings have subsystem 1 last
+---@return Experiment
+function pauli.experiment(counts, reversed)
+  local site, qubits = { table.unpack(pauli.projectors) }, nil
+  for name in pairs(counts) do
+    local letters = letters_of(name, reversed)
+    if #letters ~= (qubits or #letters) then
+      check.fail("the settings must all have one length, but some have %d letters and %s has %d", qubits, name, #name)
+    end
+    qubits, site[FIRST_EFFECT.I + 1] = #letters, letters:find "I" and construct.eye(2) or site[FIRST_EFFECT.I + 1]
+  end
+  local experiment, has_shots = { effects = new_effects(site, qubits), dims = {}, settings = {}, counts = {} }, {}
+  for _, name in ipairs(check.names(counts)) do
+    local letters, outcomes = letters_of(name, reversed), counts[name]
+    check.that(type(outcomes) == "table", "the counts of " .. name, "a table of numbers by outcome", outcomes)
+    add_setting(experiment, letters, #site)
+    for outcome, count in pairs(outcomes) do
+      local place = pauli.place(letters, digits_of(name, letters, outcome, reversed), #site)
+      count = check.number(count, ("the count of %s in %s"):format(outcome, name), 0)
+      experiment.counts[place] = experiment.counts[place] + (count + 0.0)
+      has_shots[letters] = has_shots[letters] or count > 0
+    end
+  end
+  for qubit = 1, qubits do
+    experiment.dims[qubit] = 2
+  end
+  experiment.is_pauli, experiment.shortfall = true, shortfall(has_shots, qubits)
+  return experiment
+end
+
+return pauli

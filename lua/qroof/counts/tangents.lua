@@ -1,0 +1,128 @@
+-- A measure as q.confidence sees it: a convex function of the state, known by its tangents, and a last step.
+-- A concave roof is negated.
+local check = require "qroof.check"
+local construct = require "qroof.matrix.construct"
+local formulas = require "qroof.measure.formula"
+local native = require "qroof.native.matrix"
+local options = require "qroof.measure.options"
+local outcome = require "qroof.measure.outcome"
+local random = require "qroof.states.random"
+
+---@class Tangent
+---@field state Matrix where it was taken
+---@field value number of the convex function there
+---@field witness Matrix
+---@field depth number how far a ket may lie below the witness
+---@field is_flat boolean whether the witness is a multiple of the identity, as far as the search can tell
+---@field is_proven boolean whether the depth is
+---@field assumptions string[] of that proof
+
+---@class Tangents
+---@field call Call for the measure's last step
+---@field bare Measure the measure without that step
+---@field given table the options of its searches
+---@field budget Budget
+---@field sign 1|-1
+---@field floor number what the convex function cannot fall below
+---@field stopped_by string? what ended a search early
+local Tangents = {}
+Tangents.__index = Tangents
+
+-- A witness need only be small in its error beside the shot noise, and its depth is charged in any case.
+local TOLERANCE = 1e-10
+local SHARE_OF_TIME = 1 / 3
+
+---@param fields table
+---@param changes table false removes a field
+---@return table
+local function changed(fields, changes)
+  local copy = {}
+  for name, value in pairs(fields) do
+    copy[name] = value
+  end
+  for name, value in pairs(changes) do
+    copy[name] = value or nil
+  end
+  return setmetatable(copy, getmetatable(fields))
+end
+
+---@param self Tangents
+---@param measure Measure
+---@param state Matrix
+---@param width number?
+---@return Result
+local function search(self, measure, state, width)
+  local seconds = self.budget:left() * SHARE_OF_TIME
+  local found = measure(state, changed(self.given, { time_limit = seconds < math.huge and seconds, prove = width }))
+  self.stopped_by = self.stopped_by or found.stopped_by
+  return found
+end
+
+--- A witness says nothing off the support, so the state must have full rank.
+---@param state Matrix
+---@param width number? to which the depth is to be proven
+---@return Tangent
+function Tangents:at(state, width)
+  local found, per_nat = search(self, self.bare, state, width), outcome.per_nat(self.call)
+  local witness, depth, proof = self.sign / per_nat * found.witness, found.gap / per_nat, found.proof
+  local is_proven = proof ~= nil and proof.witness ~= nil and proof.depth < math.huge
+  if is_proven then
+    witness, depth = proof.eigenvectors * proof.witness * proof.eigenvectors:dagger(), proof.depth
+  end
+  witness = ((witness + witness:dagger()) / 2):with_dims(state.dims)
+  local spread = (witness - witness:trace() / state.rows * construct.eye(state.rows)):norm()
+  return { state = state, value = self.sign * found.value / per_nat, witness = witness, depth = depth,
+    is_flat = spread <= 10 * depth, is_proven = is_proven, assumptions = is_proven and proof.assumptions or {} }
+end
+
+--- No ket lies above the witness of the opposite roof, so no state's value is above its largest eigenvalue.
+---@return number
+function Tangents:ceiling()
+  local measure, rho = self.call.measure, self.call.rho
+  local mixed = (construct.eye(rho.rows) / rho.rows):with_dims(rho.dims)
+  local opposite = changed(self.bare, { roof = measure.roof == "concave" and "convex" or "concave" })
+  local found = search(self, opposite, mixed)
+  return ((self.sign * found.witness):eigenvalues():max() + found.gap) / outcome.per_nat(self.call)
+end
+
+--- The measure's value for one of the convex function. NaN where its last step has none.
+---@param value number
+---@return number
+function Tangents:finish(value)
+  return outcome.finish(self.call, self.sign * value)
+end
+
+--- Only a function of the roof alone has the roof's tangents.
+---@param call Call
+---@param roof number
+local function refuse_dependence(call, roof)
+  local other = changed(call, { rho = random.random(call.rho.dims, { seed = 1 }) })
+  local here, there = outcome.last_step(call, roof), outcome.last_step(other, roof)
+  if here ~= there and here == here then
+    check.fail("%s has no sound interval, since its last step depends on the state and not only on the roof",
+      call.measure.name)
+  end
+end
+
+---@param measure Measure
+---@param rho Matrix the estimate
+---@param given table the options of the measure
+---@param budget Budget
+---@return Tangents
+return function(measure, rho, given, budget)
+  if rawget(measure, "transform") then
+    check.fail("%s has no sound interval, since it is the roof of another state than the one that was measured",
+      measure.name)
+  end
+  local settings, sign = options.resolve(measure, given), measure.roof == "concave" and -1 or 1
+  local formula = formulas.new(measure, settings, rho.dims)
+  local call = { measure = measure, settings = settings, rho = rho:with_dims(formula.dims) }
+  local limit = outcome.limit(measure)
+  if measure.finish then
+    refuse_dependence(call, native.parts(formulas.value(formula, formulas.sample(formula, 1)), 1))
+  end
+  local searches = changed(given, { tolerance = given.tolerance or TOLERANCE, lower_bound = false, start = false })
+  searches.prove = not options.width(measure, settings) and given.prove or nil
+  return setmetatable({ call = call, bare = changed(measure, { finish = false, lower_bound = false }), given = searches,
+    budget = budget, sign = sign, floor = limit and sign * limit or -math.huge }, Tangents)
+end
