@@ -14,7 +14,7 @@ local ends = {}
 local TRAINING_SHARE = 0.3
 -- Shares of white noise, in units of levels / √shots, which is about the shot noise of an estimate's small eigenvalues.
 -- More noise gives a witness that is further from the best, but less steep, and so better known from the counts.
-local TRAINING_NOISES, ASCENT_NOISE = { 1, 1 / 4, 1 / 16 }, 1 / 8
+local TRAINING_NOISES, ASCENT_NOISE = { 1, 1 / 4, 1 / 16 }, 1 / 2
 local LEAST_NOISE, MOST_NOISE = 1e-6, 1 / 2
 -- The ascent ends when a round moves its end, and its reach, by less than this share of a margin.
 local MOST_ROUNDS, SMALL_MOVE = 10, 0.1
