@@ -131,6 +131,10 @@
 ---@field check_gradient fun(measure: function, space: Matrix|integer[], options?: CallOptions): table
 ---@field least fun(measure: Measure|function, data: table[], options?: CallOptions): Result
 ---@field holevo_capacity fun(channel: Channel|Matrix[], options?: table): Result
+---@field tomography fun(counts: table|string, options?: {dims: integer[]?, reversed: string?}): Matrix
+---@field confidence fun(measure: function, counts: table|string, options?: CallOptions): Result
+---@field expectations fun(counts: table|string, options?: table): table[]
+---@field simulate_counts fun(state: Matrix, shots: integer, options?: {seed: integer?}): table
 ---@field matrix_exp fun(m: Matrix): Matrix
 ---@field matrix_log fun(m: Matrix): Matrix
 ---@field matrix_sqrt fun(m: Matrix): Matrix

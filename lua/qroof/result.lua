@@ -30,6 +30,9 @@ local result = {}
 ---@field offset number?
 ---@field residual number?
 ---@field support Matrix?
+---@field low number? with the next two and `state`, from q.confidence
+---@field high number?
+---@field confidence Confidence?
 ---@field repaired number?
 ---@field transformed boolean? whether the terms add up to what the measure's transform makes of the state
 ---@field method string
@@ -72,14 +75,17 @@ function result.stop_reason(stopped_by)
   return STOPS[stopped_by] or "a limit ended it"
 end
 
---- Twelve digits, rounded down or up, so that a printed interval still holds the roof.
+--- Rounded down or up, so that a printed interval still holds the roof.
 ---@param value number
 ---@param direction 1|-1
+---@param digits integer? 12 by default
 ---@return string
-local function rounded_outwards(value, direction)
-  local text = ("%.12g"):format(value)
+local function rounded_outwards(value, direction, digits)
+  digits = digits or 12
+  local format = "%." .. digits .. "g"
+  local text = format:format(value)
   if (tonumber(text) or value) * direction < value * direction then
-    text = ("%.12g"):format(tonumber(text) + direction * 10 ^ (math.floor(math.log(math.abs(value), 10)) - 11))
+    text = format:format(tonumber(text) + direction * 10 ^ (math.floor(math.log(math.abs(value), 10)) + 1 - digits))
   end
   return text
 end
@@ -90,7 +96,10 @@ local function headline(found)
   local unit = found.unit and " " .. found.unit or ""
   local name = (found.data_count and "least " or "") .. found.measure
   local ends = found.interval or found.lower_bound and found.bound == "upper" and { found.lower_bound, found.value }
-  if ends then
+  if found.confidence then
+    return ("%s = %.6g%s, in [%s, %s] with %.10g%% confidence"):format(found.measure, found.value, unit,
+      rounded_outwards(found.low, -1, 6), rounded_outwards(found.high, 1, 6), 100 * found.confidence.level)
+  elseif ends then
     local low, high = rounded_outwards(ends[1], -1), rounded_outwards(ends[2], 1)
     return ("%s in [%s, %s]%s"):format(name, low, high, unit)
   end
@@ -136,12 +145,31 @@ local function add_data(lines, found)
   lines[#lines + 1] = ("the state fits %s within %.0e%s"):format(count, math.max(found.residual, 1e-16), support)
 end
 
+---@param lines string[]
+---@param found Result
+local function add_confidence(lines, found)
+  local confidence = found.confidence
+  lines[#lines + 1] = ("the %s end is sound for these %s shots, %s; the other is approximate"):format(confidence.sound,
+    confidence.shots, confidence.proven and "with a proven witness" or "if the search missed no ket below its witness")
+  for _, assumption in ipairs(confidence.assumptions) do
+    lines[#lines + 1] = "it rests on the declaration that " .. assumption
+  end
+  lines[#lines + 1] = not confidence.fits and "NO state fits the counts within their shot noise, as both ends assume"
+    or nil
+  lines[#lines + 1] = ("the value is that of the likeliest state%s:"):format(found.interval
+    and (", for which it is in [%s, %s]"):format(rounded_outwards(found.interval[1], -1),
+      rounded_outwards(found.interval[2], 1)) or "")
+end
+
 ---@param found Result
 ---@return string
 local function summary(found)
   local status = found.converged and "converged" or "NOT converged: " .. result.stop_reason(found.stopped_by)
   local gap = (found.gap or math.huge) < math.huge and ("estimated gap %.1e"):format(found.gap) or "gap not estimated"
   local lines, value = { headline(found) }, found.interval and (" %.12g"):format(found.value) or ""
+  if found.confidence then
+    add_confidence(lines, found)
+  end
   if found.interval and found.proof then
     add_proof(lines, found)
   end

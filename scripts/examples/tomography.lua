@@ -1,54 +1,31 @@
--- From Pauli measurements on two qubits to a concurrence with an error bar.
--- The data here are simulated; put your own mean values in `measured`.
-local SHOTS, RESAMPLES = 2000, 40
-local PAULIS = { q.eye(2), q.pauli.x, q.pauli.y, q.pauli.z }
+-- From the counts of two qubits in the nine Pauli settings to a concurrence with an error bar.
+-- These counts are simulated. Put your own in their place, or the name of a CSV or JSON file that holds them.
+local counts = {
+  XX = { ["00"] = 869, ["01"] = 109, ["10"] = 95, ["11"] = 927 },
+  XY = { ["00"] = 475, ["01"] = 501, ["10"] = 504, ["11"] = 520 },
+  XZ = { ["00"] = 520, ["01"] = 499, ["10"] = 474, ["11"] = 507 },
+  YX = { ["00"] = 495, ["01"] = 480, ["10"] = 536, ["11"] = 489 },
+  YY = { ["00"] = 118, ["01"] = 892, ["10"] = 892, ["11"] = 98 },
+  YZ = { ["00"] = 512, ["01"] = 484, ["10"] = 498, ["11"] = 506 },
+  ZX = { ["00"] = 517, ["01"] = 484, ["10"] = 494, ["11"] = 505 },
+  ZY = { ["00"] = 535, ["01"] = 484, ["10"] = 509, ["11"] = 472 },
+  ZZ = { ["00"] = 877, ["01"] = 96, ["10"] = 102, ["11"] = 925 },
+}
 
-local observables = {}
-for index = 1, 15 do
-  observables[index] = q.kron(PAULIS[index // 4 + 1], PAULIS[index % 4 + 1])
-end
+local rho = q.tomography(counts)
+local prepared = q.states.with_white_noise(q.states.bell(), 0.2)
+print(rho)
+print(("fidelity with the prepared state: %.4f"):format(q.fidelity(rho, prepared)))
 
--- The mean of SHOTS outcomes ±1 of each observable.
----@param means number[]
----@return number[]
-local function sample(means)
-  local sampled = {}
-  for index, mean in ipairs(means) do
-    local sum = 0
-    for _ = 1, SHOTS do
-      sum = sum + (math.random() < (1 + mean) / 2 and 1 or -1)
-    end
-    sampled[index] = sum / SHOTS
-  end
-  return sampled
-end
+-- The concurrence of rho is only an estimate. The claim that the source is entangled rests on the interval's low end.
+print(q.confidence(q.measures.concurrence, counts, { level = 0.95 }))
 
--- Linear inversion: ρ = (I + Σ ⟨P⟩ P) / 4.
----@param means number[]
----@return Matrix
-local function reconstruct(means)
-  local rho = q.eye(4)
-  for index, observable in ipairs(observables) do
-    rho = rho + means[index] * observable
-  end
-  return (rho / 4):with_dims { 2, 2 }
-end
-
-local prepared, ideal = q.states.with_white_noise(q.states.bell(), 0.2), {}
-for index, observable in ipairs(observables) do
-  ideal[index] = prepared:expect(observable)
-end
-math.randomseed(1)
-local measured = sample(ideal)
-
--- Shot noise can make an eigenvalue negative; `repair` then takes the nearest state, and says so.
-local result = q.measures.concurrence(reconstruct(measured), { repair = true, lower_bound = true })
-print(result)
-
--- The bootstrap: draw the experiment again from its own means. Each point of a sweep has its own random numbers.
-local values = q.ket(q.sweep(q.linspace(1, RESAMPLES, RESAMPLES), function()
-  return q.measures.concurrence(reconstruct(sample(measured)), { repair = true })
-end):column "value")
-local deviation = math.sqrt((q.abs2(values):sum() - values:sum() ^ 2 / RESAMPLES) / (RESAMPLES - 1))
-print(("concurrence %.3f ± %.3f; the prepared state has %.3f"):format(result.value, deviation,
-  q.exact.concurrence(prepared)))
+-- How much noise could the source have, and still be shown to be entangled with so many shots?
+local bars = q.sweep({ noise = q.linspace(0, 0.8, 9) }, function(point)
+  return q.confidence(q.measures.concurrence,
+    q.simulate_counts(q.states.with_white_noise(q.states.bell(), point.noise), 2000))
+end)
+q.plot({
+  { data = bars, x = "noise", y = "value", low = "low", high = "high", label = "from counts" },
+  { x = { 0, 2 / 3, 0.8 }, y = { 1, 0, 0 }, label = "true", style = "dashed", color = 0 },
+}, { file = "tomography.png", y_label = "concurrence" })

@@ -31,10 +31,11 @@ local CHECKS = {
     assert.is_true(tonumber(output:match "error at alpha = 2: (%S+)") < 1e-10)
   end,
 
-  ["tomography.lua"] = function(output)
-    local value, deviation = output:match "concurrence (%S+) ± (%S+);"
-    assert.near(0.7, tonumber(value), 4 * tonumber(deviation))
-    assert.near(0.02, tonumber(deviation), 0.012)
+  ["tomography.lua"] = function(output, space)
+    local low, high = output:match "concurrence = %S+, in %[(%S+), (%S+)%] with 95%% confidence"
+    assert.is_true(0.6 < tonumber(low) and tonumber(low) < 0.7 and 0.7 < tonumber(high) and tonumber(high) < 0.8)
+    assert.is_true(tonumber(output:match "fidelity with the prepared state: (%S+)") > 0.99)
+    assert.matches("^\137PNG", space:read "tomography.png")
   end,
 
   -- An X state's concurrence is twice the excess of its corner over the geometric mean of its middle populations.

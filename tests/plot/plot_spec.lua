@@ -62,6 +62,37 @@ describe("q.plot", function()
     assert.same({ 0.5, 1.5, 3, 5 }, heatmap.edges { 1, 2, 4 })
   end)
 
+  it("draws an error bar from low to high at each point", function()
+    local function bars_in(picture)
+      local lengths = {}
+      for x, from, same_x, to in picture:gmatch "M([%d.]+),([%d.]+) L([%d.]+),([%d.]+)" do
+        local length = math.abs(from - to)
+        lengths[#lengths + 1] = x == same_x and length > 20 and length < 200 and length or nil
+      end
+      return lengths
+    end
+    local series = { x = { 1, 2, 3 }, y = { 2, 3, 4 }, low = { 1.5, 2, 3 }, high = { 2.5, 4, math.huge } }
+    local picture = svg(series, { y_range = { 0, 6 } })
+    local lengths = bars_in(picture)
+    assert.equal(3, #lengths)
+    assert.near(2, lengths[2] / lengths[1], 0.01)
+    assert.near(3, lengths[3] / lengths[1], 0.01)
+    assert.equal(3, count(picture, "<use [^>]*translate"))
+    refused("error bars lacks high", q.plot, { x = { 1 }, y = { 1 }, low = { 1 } })
+  end)
+
+  it("takes error bars from the results of q.confidence, in a list or a sweep", function()
+    local function bar(noise)
+      local counts = q.simulate_counts(q.states.with_white_noise(q.states.bell(), noise), 200, { seed = 1 })
+      return q.confidence(q.measures.linear_entropy, counts, { seed = 1 })
+    end
+    local xs, a, b, labels = { 0.1, 0.3 }, bar(0.1), bar(0.3), { y_label = "y" }
+    local expected = svg({ x = xs, y = { a.value, b.value }, low = { a.low, b.low }, high = { a.high, b.high } }, labels)
+    assert.are_not.equal(expected, svg({ x = xs, y = { a.value, b.value }, style = "points" }, labels))
+    assert.equal(expected, svg({ x = xs, y = { a, b } }, labels))
+    assert.equal(expected, svg(q.sweep(xs, bar), labels))
+  end)
+
   it("shows an interval of no width, and a point between gaps", function()
     local stroke = "stroke='rgb%(  0, 114, 178%)'[^>]* d='M[^']* L"
     assert.matches(stroke, svg { x = { 1, 2 }, low = { 1, 2 }, high = { 1, 2 } })

@@ -9,7 +9,6 @@ local q = require "qroof"
 local results = require "qroof.files.results"
 local usage = require "qroof.cli.usage"
 
-local SAVED_ENDINGS = { npy = true, csv = true, mat = true, json = true }
 -- With --json, a larger option is described and not printed.
 local MOST_OPTION_ELEMENTS = 256
 
@@ -88,24 +87,10 @@ local function scalar_fields(result)
     end
   end
   local proof = result.proof
-  fields.interval, fields.multipliers = result.interval, result.multipliers
+  fields.interval, fields.multipliers, fields.confidence = result.interval, result.multipliers, result.confidence
   fields.proof = proof
     and { method = proof.method, assumptions = proof.assumptions, shortfall = proof.shortfall, caveat = proof.caveat }
   return fields
-end
-
---- What can be known to go wrong with --save is refused before the search, which may be long.
----@param path string
----@param state_path string
-local function check_target(path, state_path)
-  local folder <close> = io.open((path:match "^.*/" or "") .. ".")
-  if not SAVED_ENDINGS[path:lower():match "%.(%w+)$"] then
-    usage.refuse("--save takes a name that ends in .npy, .csv, .mat or .json, but got '%s'", path)
-  elseif path:gsub("^%./", "") == state_path:gsub("^%./", "") then
-    usage.refuse("--save would replace the state's own file, %s", path)
-  elseif not folder then
-    check.fail("cannot write %s: its folder does not exist, or cannot be read", path)
-  end
 end
 
 ---@param result Result
@@ -144,7 +129,14 @@ local function run(arguments)
   elseif each and (target or loading.item) then
     usage.refuse("--each measures a whole stack, so it goes with neither --save nor --item")
   elseif target then
-    check_target(target, parsed.state)
+    inputs.check_target(target, parsed.state, parsed["--counts"] == true and "the counts'" or "the state's")
+  end
+  local of_counts = flags.read_counts(parsed, measure)
+  if of_counts and (each or next(loading)) then
+    usage.refuse("--%s is for a state's file, and does not go with --counts", each and "each" or next(loading))
+  elseif of_counts then
+    given.level, given.reversed = of_counts.level or given.level, of_counts.reversed or given.reversed
+    return report(q.confidence(measure, inputs.path(parsed.state), given), parsed["--json"], nil, target)
   end
   local loaded = inputs.state(parsed.state, loading, given.dims, each)
   for item, state in ipairs(each and loaded or { loaded }) do
@@ -152,4 +144,4 @@ local function run(arguments)
   end
 end
 
-return { run = run, measure_argument = measure_argument, joined = joined, check_target = check_target, report = report }
+return { run = run, measure_argument = measure_argument, joined = joined, report = report }

@@ -26,6 +26,8 @@ local function number_list(text)
   return list
 end
 
+flags.number_list = number_list
+
 ---@param text string
 ---@return boolean?
 local function boolean(text)
@@ -87,7 +89,13 @@ local COMMAND = {
 }
 
 -- These say how the state is read. A measure's own option of the same name goes before them.
-local READING = { { "each", "switch", "Measure each state of a stack." }, table.unpack(inputs.FLAGS) }
+local READING = {
+  { "counts", "switch", "The file holds counts: measure their likeliest state, and give a confidence interval." },
+  { "level", "number", "The level of that interval; 0.95 by default." },
+  { "reversed", "string", "Which strings of the counts have subsystem 1 last: outcomes, settings or both." },
+  { "each", "switch", "Measure each state of a stack." },
+  table.unpack(inputs.FLAGS),
+}
 
 ---@param name string
 ---@return string
@@ -204,15 +212,32 @@ end
 
 ---@param parsed table
 ---@param measure Measure
+---@return fun(name: string): any text of a flag that the measure has not taken over
+local function reading_flags(parsed, measure)
+  local _, _, own = list(measure)
+  return function(name)
+    return not own[name] and parsed[spelling(name)] or nil
+  end
+end
+
+---@param parsed table
+---@param measure Measure
 ---@return table options of q.load
 ---@return boolean|nil each
 function flags.read_loading(parsed, measure)
-  local _, _, own = list(measure)
-  ---@type fun(name: string): any
-  local function given(name)
-    return not own[name] and parsed[spelling(name)] or nil
-  end
+  local given = reading_flags(parsed, measure)
   return inputs.options(given), given "each"
+end
+
+---@param parsed table
+---@param measure Measure
+---@return table? options of q.confidence, if the file holds counts
+function flags.read_counts(parsed, measure)
+  local given = reading_flags(parsed, measure)
+  if not given "counts" and (given "level" or given "reversed") then
+    usage.refuse "--level and --reversed go with --counts"
+  end
+  return given "counts" and inputs.counts_options(given "level", given "reversed")
 end
 
 return flags

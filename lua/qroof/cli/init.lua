@@ -22,6 +22,11 @@ function commands.verify(arguments)
 end
 
 ---@param arguments string[]
+function commands.tomography(arguments)
+  require("qroof.cli.tomography")(table.move(arguments, 2, #arguments, 1, {}))
+end
+
+---@param arguments string[]
 function commands.measures(arguments)
   usage.parse(usage.parser("qroof measures", "List the built-in measures."), { table.unpack(arguments, 2) })
   local measures = require "qroof.measures"

@@ -1,4 +1,5 @@
 -- The files that a command reads, and the flags that say how.
+local check = require "qroof.check"
 local files = require "qroof.files"
 local loading = require "qroof.files.loading"
 local usage = require "qroof.cli.usage"
@@ -36,6 +37,42 @@ function inputs.options(text_of)
   return is_valid and options or usage.refuse("%s", problem)
 end
 
+---@param path string
+---@return string
+function inputs.path(path)
+  return path == "-" and "/dev/stdin" or path
+end
+
+--- The options that go with counts, from their texts.
+---@param level string?
+---@param reversed string?
+---@return {level: number?, reversed: string?}
+function inputs.counts_options(level, reversed)
+  local experiments = require "qroof.counts.experiment"
+  local is_valid, options = pcall(function()
+    return { level = level and experiments.level(tonumber(level) or level), reversed = experiments.reversed(reversed) }
+  end)
+  return is_valid and options or usage.refuse("%s", options)
+end
+
+--- What can be known to go wrong with --save is refused before the work, which may be long.
+---@param path string
+---@param source string the file that the command reads
+---@param owner string whose file that is, such as "the state's"
+---@param endings string[]? those of a result by default
+function inputs.check_target(path, source, owner, endings)
+  endings = endings or { "npy", "csv", "mat", "json" }
+  local folder <close> = io.open((path:match "^.*/" or "") .. ".")
+  if not (" " .. table.concat(endings, " ") .. " "):find(" " .. (path:lower():match "%.(%w+)$" or "") .. " ") then
+    usage.refuse("--save takes a name that ends in .%s or .%s, but got '%s'",
+      table.concat(endings, ", .", 1, #endings - 1), endings[#endings], path)
+  elseif path:gsub("^%./", "") == source:gsub("^%./", "") then
+    usage.refuse("--save would replace %s own file, %s", owner, path)
+  elseif not folder then
+    check.fail("cannot write %s: its folder does not exist, or cannot be read", path)
+  end
+end
+
 --- The state of a command, or with `each` the list of them.
 ---@param path string
 ---@param options table
@@ -44,7 +81,7 @@ end
 ---@return Matrix|Matrix[]
 function inputs.state(path, options, dims, each)
   options.as, options.dims = each and "states" or "state", dims
-  return files.load(path == "-" and "/dev/stdin" or path, options)
+  return files.load(inputs.path(path), options)
 end
 
 --- The file of an option, whose name may be followed by options of its own: k.mat:variable=K:layout=pages.

@@ -16,7 +16,7 @@ local function parser_for(measure)
   parser:argument("measure", "A name from 'qroof measures', or a Lua file that returns a measure or a function.")
   parser:argument("table", "On each line a Pauli string, its value and perhaps its error; - for standard input.")
   parser:option("--sigmas", "How many errors a value may be off by: 1."):argname "NUMBER"
-  local left_out = { each = true }
+  local left_out = { each = true, counts = true, level = true, reversed = true }
   for _, flag in ipairs(inputs.FLAGS) do
     left_out[flag[1]] = true
   end
@@ -40,7 +40,7 @@ return function(arguments)
   elseif not (sigmas and sigmas >= 0 and sigmas < math.huge) then
     usage.refuse("--sigmas takes a number that is not negative, but got '%s'", parsed.sigmas)
   elseif target then
-    eval.check_target(target, parsed.table)
+    inputs.check_target(target, parsed.table, "the table's")
   end
   eval.report(least.least(measure, read_table(parsed.table, sigmas), given), parsed["--json"], nil, target)
 end

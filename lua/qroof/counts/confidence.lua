@@ -29,8 +29,14 @@ local function measure_and_options(measure, given)
   for name, value in pairs(given) do
     (fields and measures.quick_fields[name] and fields or rest)[name] = value
   end
-  rest.level, rest.reversed = nil, nil
-  return fields and measures.measure(fields) or measure, rest
+  measure = fields and measures.measure(fields) or measure
+  for _, name in ipairs { "level", "reversed" } do
+    if rest[name] ~= nil and options.own(measure)[name] then
+      check.fail("q.confidence and %s both have an option '%s'; give the measure's another name", measure.name, name)
+    end
+    rest[name] = nil
+  end
+  return measure, rest
 end
 
 --- Carries the ends through the measure's last step, which may be decreasing, and may have no value at one of them.

@@ -64,7 +64,7 @@ function experiment.new(counts, options)
   counts = type(counts) == "string" and require("qroof.files.counts").load(counts) or counts
   check.that(type(counts) == "table" and next(counts), "the counts",
     'a table such as { XZ = { ["01"] = 480 } }, a list of { effect =, count = }, or the name of a file', counts)
-  local reversed = options.reversed ~= nil and check.choice(options.reversed, "reversed", ORDERS) or nil
+  local reversed = experiment.reversed(options.reversed)
   local self, shots = (counts[1] ~= nil and povm or pauli).experiment(counts, reversed), 0
   for _, count in pairs(self.counts) do
     shots = shots + count
@@ -91,6 +91,12 @@ function experiment.check_whole(self)
       check.that(self.counts[place] % 1 == 0, "for an interval, each count", "whole, as recorded", self.counts[place])
     end
   end
+end
+
+---@param given any
+---@return string? which strings have subsystem 1 last
+function experiment.reversed(given)
+  return given ~= nil and check.choice(given, "reversed", ORDERS) or nil
 end
 
 ---@param given any

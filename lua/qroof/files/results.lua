@@ -251,6 +251,9 @@ function results.read(text)
     damaged("its options are not an object")
   elseif result.interval ~= nil and not has_proof(result) then
     damaged("its interval lacks an end, or the proof's method and assumptions")
+  elseif result.confidence ~= nil and not (type(result.confidence) == "table" and math.type(result.confidence.level)
+    and is_list_of(result.confidence.assumptions, "string") and math.type(result.low) and math.type(result.high)) then
+    damaged("its confidence interval lacks an end, or its level and assumptions")
   end
   return setmetatable(result, result_metatable())
 end

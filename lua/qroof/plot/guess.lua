@@ -25,13 +25,43 @@ local function varying_parameters(rows)
   return varying
 end
 
+--- The columns of a value's error bars, if the table has them under the names that a sweep gives q.confidence's.
+---@param rows SweepTable
+---@param name string
+---@return string? low
+---@return string? high
+local function bar_columns(rows, name)
+  local prefix, has = name == "value" and "" or name .. "_", {}
+  for _, column in ipairs(rows.columns) do
+    has[column] = true
+  end
+  if has[prefix .. "low"] and has[prefix .. "high"] and has[prefix .. "converged"] then
+    return prefix .. "low", prefix .. "high"
+  end
+end
+
+---@param rows SweepTable
+---@param x string
+---@param y string
+---@param by string?
+---@return table
+local function curve(rows, x, y, by)
+  local low, high = bar_columns(rows, y)
+  return { data = rows, x = x, y = y, low = low, high = high, by = by }
+end
+
 ---@param rows SweepTable
 ---@return string[]
 local function numeric_values(rows)
-  local names = {}
+  local names, is_bar = {}, {}
+  for _, name in ipairs(rows.columns) do
+    for _, column in ipairs { bar_columns(rows, name) } do
+      is_bar[column] = true
+    end
+  end
   for place = #rows.parameters + 1, #rows.columns do
     for _, row in ipairs(rows) do
-      if type(row[rows.columns[place]]) == "number" then
+      if type(row[rows.columns[place]]) == "number" and not is_bar[rows.columns[place]] then
         names[#names + 1] = rows.columns[place]
         break
       end
@@ -53,11 +83,11 @@ return function(rows)
   if other and other.numeric and other.count > MOST_CURVES_GUESSED then
     return { { data = rows, x = x, y = other.name, z = values[1] } }
   elseif other then
-    return { { data = rows, x = x, y = values[1], by = other.name } }
+    return { curve(rows, x, values[1], other.name) }
   end
   local list = {}
   for place, name in ipairs(values) do
-    list[place] = { data = rows, x = x, y = name }
+    list[place] = curve(rows, x, name)
   end
   return list
 end

@@ -1,4 +1,4 @@
--- q.plot: curves, intervals and heatmaps, drawn by gnuplot.
+-- q.plot: curves, error bars, intervals and heatmaps, drawn by gnuplot.
 local atomic = require "qroof.files.atomic"
 local axes = require "qroof.plot.axes"
 local check = require "qroof.check"

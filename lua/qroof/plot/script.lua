@@ -101,7 +101,7 @@ local function set_axis(lines, name, axis)
 end
 
 ---@param layer Layer
----@param style string as in a series, or "band" or "edge" for the parts of an interval
+---@param style string as in a series, or "bars", or "band" or "edge" for the parts of an interval
 ---@param page Page
 ---@return string
 local function drawing_style(layer, style, page)
@@ -111,7 +111,10 @@ local function drawing_style(layer, style, page)
     local marker = layer.color == 0 and "-" or TEXT_MARKERS:sub(place, place)
     color = color:gsub("#000000", NEUTRAL) -- a terminal's background may be black
     return style == "points" and ("points pointtype '%s' %s"):format(marker, color)
+      or style == "bars" and "vectors nohead " .. color
       or ("lines linetype %d %s"):format(place, color)
+  elseif style == "bars" then
+    return "yerrorbars pointtype -1 linewidth 1.2 dashtype 1 " .. color
   elseif style == "band" then
     return "filledcurves fillstyle transparent solid 0.25 noborder " .. color
   end
@@ -159,7 +162,7 @@ local function curve_elements(layer, page)
   if has_band then
     add(layer.points, "1:2:3", "band")
   end
-  for place = 2, #layer.coordinates do
+  for place = 2, layer.kind == "bars" and 2 or #layer.coordinates do
     local style, lone = has_band and "edge" or layer.style, isolated(layer.points, place)
     add(layer.points, "1:" .. place, style)
     if lone[1] and not style:find "points" then
@@ -167,6 +170,26 @@ local function curve_elements(layer, page)
     end
   end
   elements[has_band and layer.variant and not layer.points[1] and 2 or 1].label = layer.label
+  return elements
+end
+
+-- The bars lie under their curve. One with an end that the axis cannot show runs to the edge of the picture.
+---@param layer Layer
+---@param page Page
+---@return Element[]
+local function bar_elements(layer, page)
+  local axis, rows, elements = page.axes.y, {}, curve_elements(layer, page)
+  local edges = range_of(axis) or { axis.least, axis.most }
+  for _, point in ipairs(layer.points) do
+    local low, high = point[3] == point[3] and point[3], point[4] == point[4] and point[4]
+    if point[2] == point[2] and (low or high) then
+      rows[#rows + 1] = { point[1], point[2], low or edges[1], high or edges[2] }
+    end
+  end
+  if rows[1] then
+    local using = page.format == "text" and "1:3:(0):($4-$3)" or "1:2:3:4"
+    table.insert(elements, 1, { rows = rows, using = using, with = drawing_style(layer, "bars", page) })
+  end
   return elements
 end
 
@@ -217,6 +240,8 @@ local function heatmap_elements(layer, page)
     or { rows = rows, using = "1:2:3:4:5:6:7", with = "boxxyerror linecolor palette fillstyle solid border" } }
 end
 
+local ELEMENTS = { heatmap = heatmap_elements, bars = bar_elements }
+
 ---@param page Page
 ---@param has_heatmap boolean
 ---@return string[]
@@ -247,13 +272,15 @@ end
 ---@param page Page
 ---@return string
 function script.write(layers, page)
-  local elements, has_heatmap = {}, false
+  local elements, kinds = {}, {}
   for _, layer in ipairs(layers) do
-    has_heatmap = has_heatmap or layer.kind == "heatmap"
-    local added = (layer.kind == "heatmap" and heatmap_elements or curve_elements)(layer, page)
+    kinds[layer.kind] = true
+    local added = (ELEMENTS[layer.kind] or curve_elements)(layer, page)
     table.move(added, 1, #added, #elements + 1, elements)
   end
-  local lines, clauses = settings(page, has_heatmap), {}
+  local lines, clauses = settings(page, kinds.heatmap), {}
+  -- The first and the last bar would lie on the border.
+  lines[#lines + 1] = kinds.bars and "set offsets graph 0.04, graph 0.04, 0, 0" or nil
   for place, element in ipairs(elements) do
     lines[#lines + 1] = ("$data%d << END"):format(place)
     for _, row in ipairs(element.rows) do

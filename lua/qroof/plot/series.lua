@@ -15,10 +15,13 @@ local FIELDS = {
 local STYLES = { line = true, dashed = true, points = true, line_and_points = true }
 local DASHED = 2
 local AXIS_OF = require("qroof.plot.axes").of_coordinate
-local COORDINATES = { curve = { "x", "y" }, interval = { "x", "low", "high" }, heatmap = { "x", "y", "z" } }
+local COORDINATES = {
+  curve = { "x", "y" }, bars = { "x", "y", "low", "high" }, interval = { "x", "low", "high" },
+  heatmap = { "x", "y", "z" },
+}
 
 ---@class Layer
----@field kind "curve"|"interval"|"heatmap"
+---@field kind "curve"|"bars"|"interval"|"heatmap"
 ---@field coordinates string[] the names of the numbers in each of its points
 ---@field points number[][] none in a layer that only adds to the legend
 ---@field style string
@@ -50,7 +53,7 @@ end
 ---@return number
 local function as_number(value, coordinate, index)
   if results.is_result(value) then
-    return value.value
+    return value.confidence and (coordinate == "low" or coordinate == "high") and value[coordinate] or value.value
   elseif value ~= nil and type(value) ~= "number" then
     check.fail("q.plot: %s must be real numbers, but item %d is %s", coordinate, index, check.describe(value))
   end
@@ -95,18 +98,31 @@ local function reader(given, coordinate, points)
   return function(index) return list[index] end
 end
 
+--- A list of results of q.confidence brings its error bars along.
+---@param given table
+---@return table
+local function with_own_bars(given)
+  local first = type(given.y) == "table" and not given.z and given.y[1]
+  local copy = results.is_result(first) and first.confidence and { low = given.y, high = given.y } or {}
+  for name, value in pairs(given) do
+    copy[name] = value
+  end
+  return copy
+end
+
 ---@param given table
 ---@return string
 local function kind_of(given)
-  local kind = given.z and "heatmap" or (given.low or given.high) and "interval" or "curve"
+  local kind = given.z and "heatmap" or (given.low or given.high) and (given.y and "bars" or "interval") or "curve"
   for _, coordinate in ipairs(COORDINATES[kind]) do
     if not given[coordinate] then
-      check.fail("q.plot: this %s lacks %s; it needs %s", kind, coordinate, table.concat(COORDINATES[kind], ", "))
+      check.fail("q.plot: this %s lacks %s; it needs %s", kind == "bars" and "series of error bars" or kind, coordinate,
+        table.concat(COORDINATES[kind], ", "))
     end
   end
-  if kind == "interval" and given.y or kind == "heatmap" and (given.low or given.high or given.by or given.style) then
-    check.fail("q.plot: a series is one of a curve (x, y), an interval (x, low, high) and a heatmap (x, y, z); "
-      .. "give a list of series to draw several")
+  if kind == "heatmap" and (given.low or given.high or given.by or given.style) then
+    check.fail("q.plot: a series is one of a curve (x, y), error bars (x, y, low, high), an interval "
+      .. "(x, low, high) and a heatmap (x, y, z); give a list of series to draw several")
   elseif given.style and not STYLES[given.style] then
     check.fail("q.plot: style must be line, dashed, points or line_and_points, not '%s'", given.style)
   elseif given.color and given.color < 0 then
@@ -210,7 +226,7 @@ local function choose_variants(list)
   end
   local latest = { [true] = 0, [false] = 0 } -- series of markers alone, and series with lines
   for _, place in ipairs(#grouped > 1 and grouped or {}) do
-    local style = list[place].style
+    local style = list[place].style or list[place].y and list[place].low and "points"
     local is_markers = style == "points"
     if place ~= dashed then
       local variant = math.max(latest[is_markers] + 1, style == "dashed" and DASHED or 1)
@@ -229,7 +245,7 @@ local function note_columns(figure, given, coordinates)
   local along_y = {}
   for _, coordinate in ipairs(coordinates) do
     local column, names = given[coordinate], figure.names[AXIS_OF[coordinate]]
-    if type(column) == "string" then
+    if type(column) == "string" and not (given.y and (coordinate == "low" or coordinate == "high")) then
       names[#names + 1], names[column] = not names[column] and column or nil, true
       along_y[#along_y + 1] = AXIS_OF[coordinate] == "y" and column or nil
     end
@@ -243,7 +259,7 @@ end
 ---@param variant integer?
 ---@return nil
 local function add_series(figure, description, place, variant)
-  local given = check.typed_options(description, FIELDS, "a series of q.plot")
+  local given = with_own_bars(check.typed_options(description, FIELDS, "a series of q.plot"))
   local kind = kind_of(given)
   local column = note_columns(figure, given, COORDINATES[kind])
   if tables.is_table(given.data) then
@@ -251,7 +267,8 @@ local function add_series(figure, description, place, variant)
     figure.unconverged = math.max(figure.unconverged, given.data.unconverged)
   end
   local layer = { kind = kind, coordinates = COORDINATES[kind], points = read_points(given, COORDINATES[kind]) }
-  layer.style, layer.label = given.style or "line", given.label or place and kind ~= "heatmap" and column or nil
+  layer.style = given.style or kind == "bars" and "points" or "line"
+  layer.label = given.label or place and kind ~= "heatmap" and column or nil
   layer.name, layer.variant = given.label or column or ("series %d"):format(place or 1), variant
   if given.by then
     add_groups(figure, layer, given)

@@ -16,6 +16,9 @@ local function put(row, name, value)
     local prefix = name == "value" and "" or name .. "_"
     row[name] = value.value
     row[prefix .. "converged"], row[prefix .. "lower_bound"] = value.converged, value.lower_bound
+    if value.confidence then
+      row[prefix .. "low"], row[prefix .. "high"] = value.low, value.high
+    end
     if value.interval then
       row[prefix .. "interval_low"], row[prefix .. "interval_high"] = value.interval[1], value.interval[2]
       row[prefix .. "proven"] = value.proven

@@ -10,6 +10,13 @@ local witness = require "qroof.verify.witness"
 --- Returns nothing if the result makes no such claim. An error that it raises is a failure.
 ---@alias Check fun(claim: Claim): Status?, string?
 
+---@type Check
+local function check_confidence(claim)
+  if claim.result.confidence then
+    return "unchecked", "it needs the counts; q.confidence repeats it from those, with the result's seed"
+  end
+end
+
 ---@type {subject: string, run: Check}[]
 local CHECKS = {
   { subject = "state", run = decomposition.check_state },
@@ -18,6 +25,7 @@ local CHECKS = {
   { subject = "witness", run = witness.check },
   { subject = "lower bound", run = certificate.check },
   { subject = "interval", run = interval.check },
+  { subject = "confidence", run = check_confidence },
 }
 
 ---@param result Result
