@@ -36,6 +36,7 @@ local function measure_and_options(measure, given)
     end
     rest[name] = nil
   end
+  check.options(rest, { "level", "reversed", table.unpack(options.names(measure)) }, "q.confidence of " .. measure.name)
   return measure, rest
 end
 

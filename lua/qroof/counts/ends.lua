@@ -96,7 +96,7 @@ local function first_slope(inquiry, tangent_near)
   local rho = inquiry.fit.state
   local tangent = tangent_near(rho)
   for start = 0, MOST_RANDOM_STARTS do
-    if tangent.is_flat then
+    if tangent.is_flat and not tangent.is_cut then
       local ket = start == 0 and rho:eigenvectors():column(1) or random.random_ket(rho.dims, { seed = start })
       tangent = tangent_near(ket:projector())
     end
@@ -119,7 +119,7 @@ function ends.upper(inquiry)
   local tangent, high, reach, top = first_slope(inquiry, tangent_near), -math.huge, math.huge, -math.huge
   local floor, estimator = tangents.floor, nil
   for _ = 1, MOST_ROUNDS do
-    if tangent.depth == math.huge then
+    if tangent.is_cut then
       return math.huge
     elseif tangent.is_flat then
       floor, reach = math.max(floor, tangent.value), 2 * reach

@@ -14,6 +14,7 @@ local random = require "qroof.states.random"
 ---@field witness Matrix
 ---@field depth number how far a ket may lie below the witness
 ---@field is_flat boolean whether the witness is a multiple of the identity, as far as the search can tell
+---@field is_cut boolean whether the search was told to stop
 ---@field is_proven boolean whether the depth is
 ---@field assumptions string[] of that proof
 
@@ -31,6 +32,7 @@ Tangents.__index = Tangents
 -- A witness need only be small in its error beside the shot noise, and its depth is charged in any case.
 local TOLERANCE = 1e-10
 local SHARE_OF_TIME = 1 / 3
+local TOLD_TO_STOP = { time_limit = true, interrupt = true, progress = true }
 
 ---@param fields table
 ---@param changes table false removes a field
@@ -72,7 +74,8 @@ function Tangents:at(state, width)
   witness = ((witness + witness:dagger()) / 2):with_dims(state.dims)
   local spread = (witness - witness:trace() / state.rows * construct.eye(state.rows)):norm()
   return { state = state, value = self.sign * found.value / per_nat, witness = witness, depth = depth,
-    is_flat = spread <= 10 * depth, is_proven = is_proven, assumptions = is_proven and proof.assumptions or {} }
+    is_flat = spread <= 10 * depth, is_cut = TOLD_TO_STOP[found.stopped_by] or depth == math.huge,
+    is_proven = is_proven, assumptions = is_proven and proof.assumptions or {} }
 end
 
 --- No ket lies above the witness of the opposite roof, so no state's value is above its largest eigenvalue.

@@ -279,8 +279,8 @@ function script.write(layers, page)
     table.move(added, 1, #added, #elements + 1, elements)
   end
   local lines, clauses = settings(page, kinds.heatmap), {}
-  -- The first and the last bar would lie on the border.
-  lines[#lines + 1] = kinds.bars and "set offsets graph 0.04, graph 0.04, 0, 0" or nil
+  -- The first and the last bar would lie on the border, and a blank around each marker would hide a short bar.
+  lines[#lines + 1] = kinds.bars and "set offsets graph 0.04, graph 0.04, 0, 0; set pointintervalbox 0" or nil
   for place, element in ipairs(elements) do
     lines[#lines + 1] = ("$data%d << END"):format(place)
     for _, row in ipairs(element.rows) do

@@ -100,8 +100,8 @@ class Call:
             return (EXPRESSION, EXPRESSIONS[value]) if value in EXPRESSIONS else self._function_to_lua(value)
         if isinstance(value, Record):
             return self._table_to_lua(value._in_our_layout(), value._type, depth)
-        if isinstance(value, Mapping):
-            return self._table_to_lua(_foreign.counts_in_order(value), None, depth)
+        if isinstance(fields := _foreign.counts_in_order(value), Mapping):
+            return self._table_to_lua(fields, None, depth)
         return self._other_to_lua(value, role, depth)
 
     def _other_to_lua(self, value: Any, role: Role, depth: int) -> Any:

@@ -4,6 +4,7 @@ import functools
 import math
 import numbers
 import sys
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextvars import ContextVar
 from typing import Any, NamedTuple, TypeGuard
@@ -163,11 +164,35 @@ def _from_qiskit(value: Any, is_state: bool, layout: Dims) -> Matrix | Choi:
     return reversed_subsystems(operator.data, side(operator.output_dims()), side(operator.input_dims()))
 
 
+def _bit_zero_first(counts: Any) -> dict[str, Any]:
+    return {outcome.replace(" ", "")[::-1]: count for outcome, count in counts.items()}
+
+
+def _tomography_counts(data: Any) -> dict[str, Counter[str]]:
+    """Each circuit of a StateTomography names its bases by number, and the bits that hold their outcomes."""
+    basis = getattr(getattr(data.experiment, "_meas_circ_basis", None), "name", None)
+    if type(data.experiment).__name__ != "StateTomography" or basis != "PauliMeasurementBasis":
+        raise Error("qroof takes the data of a StateTomography in the Pauli basis, with its experiment attached")
+    settings: dict[str, Counter[str]] = {}
+    for circuit in data.block_for_results().data():
+        metadata = circuit["metadata"]
+        if metadata.get("cond_clbits"):
+            raise Error("qroof cannot take a tomography that is conditional on other bits")
+        tally = settings.setdefault("".join("ZXY"[index] for index in metadata["m_idx"]), Counter())
+        for outcome, count in _bit_zero_first(circuit["counts"]).items():
+            tally["".join(outcome[bit] for bit in metadata["clbits"])] += count
+    return settings
+
+
 def counts_in_order(value: Any) -> Any:
-    """Qiskit's Counts with bit 0 first, and any other mapping as it is."""
+    """Qiskit's counts with bit 0 first, and any other value as it is."""
     if _is_instance(value, "qiskit.result", "Counts"):
-        return {outcome.replace(" ", "")[::-1]: count for outcome, count in value.items()}
-    return value
+        return _bit_zero_first(value)
+    if _is_instance(value, "qiskit.primitives", "BitArray"):
+        if value.shape:
+            raise Error(f"a BitArray must hold the shots of one circuit, but this one has the shape {value.shape}")
+        return _bit_zero_first(value.get_counts())
+    return _tomography_counts(value) if _is_instance(value, "qiskit_experiments.framework", "ExperimentData") else value
 
 
 def to_array(value: Any, is_state: bool = False, layout: Dims = ()) -> NDArray[Any] | Choi | None:

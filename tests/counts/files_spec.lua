@@ -1,0 +1,99 @@
+local Workspace = require "tests.workspace"
+local cli = require "tests.cli.support"
+local counts_support = require "tests.counts.support"
+local json = require "qroof.files.json"
+local support = require "tests.support"
+
+local near, fails = support.near, support.fails
+
+local ROWS = "X,0,80\nX,1,20\nY,0,40\nY,1,60\nZ,0,1500\nZ,1,500\n"
+local QUBIT = (q.eye(2) + 0.6 * q.pauli.x - 0.2 * q.pauli.y + 0.5 * q.pauli.z) / 2
+
+describe("a file of counts", function()
+  local space
+  before_each(function() space = Workspace.new() end)
+  after_each(function() space:remove() end)
+
+  local function state_of(text)
+    space:write("counts", text)
+    return q.tomography(space:path "counts")
+  end
+
+  for name, text in pairs {
+    ["no header"] = ROWS,
+    titles = "\u{FEFF}Run 7, Monday\r\n\r\n# x\r\nSetting,Outcome,Count\r\n" .. ROWS:gsub("\n", "\r\n"),
+    ["semicolons"] = "Basis;Ergebnis;Anzahl\n" .. ROWS:gsub(",", ";"):gsub("1500", "1 500"):gsub("80", "80,0"),
+    ["spaces"] = ROWS:gsub(",", "   "),
+    ["other columns"] = ",count,note,basis,bitstring\n" .. ROWS:gsub("(%a),(%d),(%d+)", '7,%3,"a, b",%1,"%2"'),
+    ["settings down"] = "setting,+,-\nX,80,20\nY,40,60\nZ,1500,500\n",
+    ["settings across"] = ",X,Y,Z\n0,80.0,40,1.5e3\n1,20,60,500\n",
+    polarisations = "projector,count\nH,1500\nV,500\nD,80\nA,20\nR,40\nL,60\n",
+    ["JSON by setting"] = '{"X": {"0": 80, "1": 20}, "Y": {"0": 40, "1": 60}, "Z": {"0": 1500, "1": 500}}',
+    ["JSON records"] = "["
+      .. ROWS:gsub("(%a),(%d),(%d+)\n", '{"setting":"%1","outcome":"%2","count":%3},'):sub(1, -2) .. "]",
+    ["JSON by effect"] = [=[[{"effect": [[1, 0], [0, 0]], "count": 75}, {"effect": "V", "count": 25},
+      {"effect": [1, 1], "count": 160}, {"effect": {"real": [1, 0], "imaginary": [0, 1]}, "count": 80},
+      {"effect": [[[1, 0], [0, 1]], [[0, -1], [1, 0]]], "count": 120}]]=],
+  } do
+    it("is read with " .. name, function()
+      near(QUBIT, state_of(text), 1e-8)
+    end)
+  end
+
+  it("gets back the zeros that a spreadsheet dropped, and takes an empty cell for none", function()
+    local counts, lines = q.simulate_counts(q.states.bell(), 50), { "setting,0,1,10,11" }
+    for letters, tally in pairs(counts) do
+      local line = table.concat({ letters, tally["00"], tally["01"], tally["10"], tally["11"] }, ",")
+      lines[#lines + 1] = line:gsub(",0", ",")
+    end
+    near(q.tomography(counts), state_of(table.concat(lines, "\n")))
+  end)
+
+  it("is refused by its line where counts would be lost or misread", function()
+    for problem, text in pairs {
+      ["line 7 repeats the outcome '0' of 'X'"] = ROWS .. "X,0,3\n",
+      ["line 1 is no row of counts"] = "Q,0,5\n" .. ROWS,
+      ["line 7, column 1: expected a setting"] = ROWS .. "Total,,2200\n",
+      ["line 6, column 3: expected a count, but found nothing"] = ROWS:sub(1, -5),
+      ["line 5, column 3: '1.500' may have"] = ROWS:gsub("1500", "1.500"),
+      ["line 5 has 4 cells"] = ROWS:gsub("1500", "1,500"),
+      ["line 2, column 2: expected an outcome"] = ROWS:gsub("X,1", "X,2"),
+      ["'2' is no outcome"] = "setting,0,1,2,3\nXX,1,2,3,4\n",
+      ["'seconds' is no projector"] = "projector,count,seconds\nH,5,1\n",
+      ["line 2, column 3: expected a count"] = "setting,0,1\nX,5\n",
+      ["no counts"] = "setting,outcome,count\n",
+      ["same key twice"] = '{"X": {"0": 1, "0": 2}}',
+      ["null"] = '{"X": {"0": null}}',
+      ["the effect of entry 1"] = '[{"effect": [[1, 0], [0]], "count": 1}]',
+      ["save them as CSV or JSON"] = "PK\3\4\0\0",
+    } do
+      fails(function() state_of(text) end, "cannot read", problem)
+    end
+  end)
+
+  it("gives qroof tomography a state to print or save", function()
+    space:write("counts.csv", ROWS)
+    assert.matches("from 2200 counts", cli.output(space, "tomography counts.csv --save rho.npy"))
+    near(QUBIT, q.load(space:path "rho.npy"), 1e-8)
+    local printed = json.decode(cli.output(space, "tomography - --json <counts.csv"))
+    near(QUBIT, q.matrix(printed.real) + q.i * q.matrix(printed.imaginary), 1e-8)
+    cli.refuses(space, "tomography counts.csv --save counts.csv", 2, "the counts' own file")
+    cli.refuses(space, "tomography counts.csv --reversed bits", 2, "'outcomes' or")
+    space:write("counts.csv", "X,0,1\n")
+    cli.refuses(space, "tomography counts.csv", 1, "q.least")
+  end)
+
+  it("gives qroof eval an interval, which verify does not vouch for", function()
+    local counts = q.simulate_counts(counts_support.noisy_bell(0.2), 500)
+    space:write("counts.json", json.encode(counts))
+    local bar = q.confidence(q.measures.entanglement_of_formation, counts, { level = 0.9, base = 2 })
+    local command = "eval entanglement_of_formation counts.json --level 0.9 --base 2 --json --save bar.json"
+    local printed = json.decode(cli.output(space, command .. " --counts"))
+    assert.same({ bar.low, bar.high, 0.9 }, { printed.low, printed.high, printed.confidence.level })
+    cli.refuses(space, command, 2, "go with --counts")
+    cli.output(space, "tomography counts.json --save rho.npy")
+    local output, _, status = cli.run(space, "verify bar.json rho.npy")
+    assert.matches("NOT CHECKED confidence", output)
+    assert.equal(3, status)
+  end)
+end)
