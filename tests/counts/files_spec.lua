@@ -27,7 +27,7 @@ describe("a file of counts", function()
     ["other columns"] = ",count,note,basis,bitstring\n" .. ROWS:gsub("(%a),(%d),(%d+)", '7,%3,"a, b",%1,"%2"'),
     ["settings down"] = "setting,+,-\nX,80,20\nY,40,60\nZ,1500,500\n",
     ["settings across"] = ",X,Y,Z\n0,80.0,40,1.5e3\n1,20,60,500\n",
-    polarisations = "projector,count\nH,1500\nV,500\nD,80\nA,20\nR,40\nL,60\n",
+    polarisations = "projector,count,note\nH,1500,warm\nV,500\nD,80\nA,20\nR,40\nL,60\n",
     ["JSON by setting"] = '{"X": {"0": 80, "1": 20}, "Y": {"0": 40, "1": 60}, "Z": {"0": 1500, "1": 500}}',
     ["JSON records"] = "["
       .. ROWS:gsub("(%a),(%d),(%d+)\n", '{"setting":"%1","outcome":"%2","count":%3},'):sub(1, -2) .. "]",
@@ -59,6 +59,7 @@ describe("a file of counts", function()
       ["line 5 has 4 cells"] = ROWS:gsub("1500", "1,500"),
       ["line 2, column 2: expected an outcome"] = ROWS:gsub("X,1", "X,2"),
       ["'2' is no outcome"] = "setting,0,1,2,3\nXX,1,2,3,4\n",
+      ["column 4: '' is no outcome"] = "setting,00,01,,11\nXX,1,2,3,4\n",
       ["'seconds' is no projector"] = "projector,count,seconds\nH,5,1\n",
       ["line 2, column 3: expected a count"] = "setting,0,1\nX,5\n",
       ["no counts"] = "setting,outcome,count\n",

@@ -20,7 +20,9 @@ local function read(path)
     fault.raise("the file is too large: the limit is %d MiB", limits.text_bytes >> 20)
   end
   local text = fault.attempt(encoding.decode, bytes) or fault.raise "counts must be text: save them as CSV or JSON"
-  return text:find '^%s*[{[]%s*["{}%]\']' and from_json(text) or from_table(encoding.simplify(text))
+  text = ("\n" .. text):gsub("\n```%a*", "\n"):sub(2)
+  local is_json = text:find '^%s*[{[]%s*["{}%]\']' or text:find '{%s*"%w+"%s*:'
+  return is_json and from_json(text) or from_table(encoding.simplify(text))
 end
 
 ---@param path string

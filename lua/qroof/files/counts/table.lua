@@ -30,6 +30,7 @@ local LAYOUTS = "the columns must be setting, outcome and count, or projector an
 ---@field count integer?
 ---@field labels table<integer, string>?
 ---@field width integer
+---@field is_named boolean? whether there is a header
 
 ---@param record Record
 ---@param place integer
@@ -109,21 +110,6 @@ local function columns_of_data(record)
     and { effect = 1, count = 2, width = 2 } or nil
 end
 
---- A column that is passed over must not hold what the counts need: a mistyped label, or the time of an exposure.
----@param header Record
----@param columns Columns
-local function check_other_columns(header, columns)
-  for place, name in ipairs(header) do
-    local is_used = columns.labels and columns.labels[place] or place == columns.setting or place == columns.outcome
-      or place == columns.effect or place == columns.count
-    if not is_used and name ~= "" and (columns.labels or columns.effect) then
-      local wanted = columns.effect and "projector, count or setting" or columns.setting and "outcome" or "setting"
-      fault.raise("line %d, column %d: %s is no %s; remove the column if the counts do not need it", header.line, place,
-        fault.quote(name), wanted)
-    end
-  end
-end
-
 --- Titles are passed over. Without a header, a row with a number in it may be damaged data, and so is no title.
 ---@param records Record[]
 ---@return Columns
@@ -139,7 +125,7 @@ local function find_columns(records)
     end
     columns = columns_of_header(record)
     if columns then
-      check_other_columns(record, columns)
+      columns.is_named = true
       return columns, place + 1
     end
     local has_number = ("\n" .. table.concat(record, "\n") .. "\n"):find "\n[%d.]+\n"
@@ -183,6 +169,22 @@ local function add_grid_row(counts, record, columns)
   end
 end
 
+--- A column that is passed over must not hold numbers that matter: counts under a damaged label, or times of exposure.
+---@param header Record
+---@param record Record
+---@param columns Columns
+local function check_other_columns(header, record, columns)
+  for place, name in ipairs(header) do
+    local is_known = columns.labels and columns.labels[place] or place == columns.setting or place == columns.outcome
+      or place == columns.effect or place == columns.count or place == 1 and name == ""
+    if not is_known and (record[place] or ""):find "^%d[%d.,eE+-]*$" then
+      local wanted = columns.effect and "projector, count or setting" or columns.setting and "outcome" or "setting"
+      fault.raise("line %d, column %d: %s is no %s; remove the column if the counts do not need its numbers",
+        header.line, place, fault.quote(name), wanted)
+    end
+  end
+end
+
 ---@param text string
 ---@return table
 return function(text)
@@ -190,6 +192,9 @@ return function(text)
   local columns, first = find_columns(records)
   for place = first, #records do
     local record = records[place]
+    if columns.is_named and (columns.labels or columns.effect) then
+      check_other_columns(records[first - 1], record, columns)
+    end
     if table.concat(record, "", columns.width + 1) ~= "" then
       fault.raise("line %d has %d cells, but the table has %d columns", record.line, #record, columns.width)
     elseif columns.labels then

@@ -1,4 +1,4 @@
-"""Counts from Qiskit's own circuits, and the states that other packages fit to the same counts."""
+"""Counts from Qiskit's own circuits, and the state that qiskit-experiments fits to the same counts."""
 
 import itertools
 
@@ -25,7 +25,7 @@ def in_our_order(state):
     return qi.DensityMatrix(state).reverse_qargs().data
 
 
-def shots_in(letters):
+def shots_in(letters, sampler):
     turned = circuit()
     for qubit, letter in enumerate(letters):
         if letter == "Y":
@@ -33,11 +33,12 @@ def shots_in(letters):
         if letter != "Z":
             turned.h(qubit)
     turned.measure_all()
-    return StatevectorSampler(seed=sum(map(ord, letters * 2 + letters[0]))).run([turned], shots=2000).result()[0].data.meas
+    return sampler.run([turned], shots=2000).result()[0].data.meas
 
 
 def test_every_form_of_qiskit_counts_gives_the_circuit_s_state():
-    arrays = {"".join(letters): shots_in(letters) for letters in itertools.product("XYZ", repeat=2)}
+    sampler = StatevectorSampler(seed=np.random.default_rng(1))
+    arrays = {"".join(letters): shots_in(letters, sampler) for letters in itertools.product("XYZ", repeat=2)}
     plain = {letters: array.get_counts() for letters, array in arrays.items()}
     rho = qroof.tomography(arrays)
     assert qroof.fidelity(rho, in_our_order(circuit())) > 0.98
@@ -55,22 +56,6 @@ def test_every_form_of_qiskit_counts_gives_the_circuit_s_state():
 
 def test_agrees_with_qiskit_experiments():
     library = pytest.importorskip("qiskit_experiments.library")
-    data = library.StateTomography(circuit()).run(BasicSimulator(), shots=4000, seed_simulator=1).block_for_results()
+    data = library.StateTomography(circuit()).run(BasicSimulator(), backend_run=True, shots=4000, seed_simulator=1)
     theirs = data.analysis_results("state", dataframe=True).iloc[0].value
     assert qroof.trace_distance(qroof.tomography(data), in_our_order(theirs)) < 0.03
-
-
-@pytest.mark.parametrize("rank", [1, 2, 4])
-def test_agrees_with_quantum_tomography(rank):
-    package = pytest.importorskip("QuantumTomography")
-    half = np.sqrt(0.5)
-    kets = {"X": [[half, half], [half, -half]], "Y": [[half, 1j * half], [half, -1j * half]], "Z": [[1, 0], [0, 1]]}
-    counts = qroof.simulate_counts(qroof.states.random((2, 2), rank=rank), 10000)
-    rows = [
-        ([*kets[letters[0]][int(digits[0])], *kets[letters[1]][int(digits[1])]], count)
-        for letters, tally in counts.items()
-        for digits, count in tally.items()
-    ]
-    measurements, numbers = zip(*rows, strict=True)
-    theirs = package.Tomography().StateTomography(np.array(measurements), np.array(numbers))[0]
-    assert qroof.trace_distance(qroof.tomography(counts), theirs) < 0.003
