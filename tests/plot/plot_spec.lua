@@ -67,17 +67,19 @@ describe("q.plot", function()
       local lengths = {}
       for x, from, same_x, to in picture:gmatch "M([%d.]+),([%d.]+) L([%d.]+),([%d.]+)" do
         local length = math.abs(from - to)
-        lengths[#lengths + 1] = x == same_x and length > 20 and length < 200 and length or nil
+        lengths[#lengths + 1] = x == same_x and length > 20 and length < 250 and length or nil
       end
       return lengths
     end
-    local series = { x = { 1, 2, 3 }, y = { 2, 3, 4 }, low = { 1.5, 2, 3 }, high = { 2.5, 4, math.huge } }
+    local series = { x = { 1, 2 }, y = { 2, 3 }, low = { 1.5, 1.5 }, high = { 3, math.huge } }
     local picture = svg(series, { y_range = { 0, 6 } })
     local lengths = bars_in(picture)
-    assert.equal(3, #lengths)
-    assert.near(2, lengths[2] / lengths[1], 0.01)
-    assert.near(3, lengths[3] / lengths[1], 0.01)
-    assert.equal(3, count(picture, "<use [^>]*translate"))
+    table.sort(lengths)
+    assert.equal(4, #lengths)
+    for place, ratio in ipairs { 1, 2, 3, 6 } do
+      assert.near(ratio, lengths[place] / lengths[1], 0.02)
+    end
+    assert.equal(2, count(picture, "<use [^>]*translate"))
     refused("error bars lacks high", q.plot, { x = { 1 }, y = { 1 }, low = { 1 } })
   end)
 

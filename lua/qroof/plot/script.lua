@@ -12,6 +12,8 @@ local SHADES = "0 '#440154', 1 '#472D7B', 2 '#3B528B', 3 '#2C728E', 4 '#21918C',
   .. "7 '#ADDC30', 8 '#FDE725'"
 local MARKERS = { 7, 5, 9, 13, 11, 6, 4, 8 }
 local DASHES = { "1", "2", "3", "4", "5", "(18, 6)", "(18, 5, 2, 5, 2, 5, 2, 5)", "(3, 12)" }
+-- The length and the angle of the head that ends half an error bar.
+local HEADS = { bars = "0.4, 90", arrows = "0.8, 30" }
 local TEXT_MARKERS, TEXT_SHADES = "*o+x#@%&", ".:-=+*#%@"
 local PIXELS_PER_INCH = 150
 
@@ -101,7 +103,7 @@ local function set_axis(lines, name, axis)
 end
 
 ---@param layer Layer
----@param style string as in a series, or "bars", or "band" or "edge" for the parts of an interval
+---@param style string as in a series, or "bars" or "arrows", or "band" or "edge" for the parts of an interval
 ---@param page Page
 ---@return string
 local function drawing_style(layer, style, page)
@@ -111,10 +113,10 @@ local function drawing_style(layer, style, page)
     local marker = layer.color == 0 and "-" or TEXT_MARKERS:sub(place, place)
     color = color:gsub("#000000", NEUTRAL) -- a terminal's background may be black
     return style == "points" and ("points pointtype '%s' %s"):format(marker, color)
-      or style == "bars" and "vectors nohead " .. color
+      or HEADS[style] and "vectors nohead " .. color
       or ("lines linetype %d %s"):format(place, color)
-  elseif style == "bars" then
-    return "yerrorbars pointtype -1 linewidth 1.2 dashtype 1 " .. color
+  elseif HEADS[style] then
+    return ("vectors head size character %s fixed linewidth 1.2 dashtype 1 %s"):format(HEADS[style], color)
   elseif style == "band" then
     return "filledcurves fillstyle transparent solid 0.25 noborder " .. color
   end
@@ -173,22 +175,26 @@ local function curve_elements(layer, page)
   return elements
 end
 
--- The bars lie under their curve. One with an end that the axis cannot show runs to the edge of the picture.
+-- Each half of a bar is a vector under the curve, since gnuplot's own bars blank out a disc that hides a short one.
+-- Where the axis cannot show an end, an arrow points to it.
 ---@param layer Layer
 ---@param page Page
 ---@return Element[]
 local function bar_elements(layer, page)
-  local axis, rows, elements = page.axes.y, {}, curve_elements(layer, page)
+  local axis, halves, elements = page.axes.y, { bars = {}, arrows = {} }, curve_elements(layer, page)
   local edges = range_of(axis) or { axis.least, axis.most }
   for _, point in ipairs(layer.points) do
-    local low, high = point[3] == point[3] and point[3], point[4] == point[4] and point[4]
-    if point[2] == point[2] and (low or high) then
-      rows[#rows + 1] = { point[1], point[2], low or edges[1], high or edges[2] }
+    local x, y = point[1], point[2]
+    for side, reached in ipairs(y == y and { point[3], point[4] } or {}) do
+      local is_shown = reached == reached
+      table.insert(is_shown and halves.bars or halves.arrows, { x, y, is_shown and reached or edges[side] })
     end
   end
-  if rows[1] then
-    local using = page.format == "text" and "1:3:(0):($4-$3)" or "1:2:3:4"
-    table.insert(elements, 1, { rows = rows, using = using, with = drawing_style(layer, "bars", page) })
+  for _, style in ipairs { "bars", "arrows" } do
+    if halves[style][1] then
+      local with = drawing_style(layer, style, page)
+      table.insert(elements, 1, { rows = halves[style], using = "1:2:(0):($3-$2)", with = with })
+    end
   end
   return elements
 end
@@ -279,8 +285,8 @@ function script.write(layers, page)
     table.move(added, 1, #added, #elements + 1, elements)
   end
   local lines, clauses = settings(page, kinds.heatmap), {}
-  -- The first and the last bar would lie on the border, and a blank around each marker would hide a short bar.
-  lines[#lines + 1] = kinds.bars and "set offsets graph 0.04, graph 0.04, 0, 0; set pointintervalbox 0" or nil
+  -- The first and the last bar would lie on the border.
+  lines[#lines + 1] = kinds.bars and "set offsets graph 0.04, graph 0.04, 0, 0" or nil
   for place, element in ipairs(elements) do
     lines[#lines + 1] = ("$data%d << END"):format(place)
     for _, row in ipairs(element.rows) do
