@@ -150,7 +150,7 @@ end
 local function add_confidence(lines, found)
   local confidence = found.confidence
   lines[#lines + 1] = ("the %s end is sound for these %s shots, %s; the other is approximate"):format(confidence.sound,
-    confidence.shots, confidence.proven and "with a proven witness" or "if the search missed no ket below its witness")
+    confidence.shots, confidence.proven and "and rests on no search" or "if the search missed no ket below its witness")
   for _, assumption in ipairs(confidence.assumptions) do
     lines[#lines + 1] = "it rests on the declaration that " .. assumption
   end

@@ -112,7 +112,7 @@ describe("q.confidence", function()
     local proven = q.confidence(M.entanglement_of_formation, counts, { prove = 1e-2 })
     assert.same({ false, true }, { plain.confidence.proven, proven.confidence.proven })
     near(plain.low, proven.low, 1.1e-2)
-    assert.matches("with a proven witness", tostring(proven))
+    assert.matches("rests on no search", tostring(proven))
   end)
 
   it("claims nothing when it has no time", function()
@@ -120,11 +120,36 @@ describe("q.confidence", function()
     assert.same({ 0, math.huge, false, "time_limit" }, { bar.low, bar.high, bar.converged, bar.stopped_by })
   end)
 
+  it("takes no depth from a search that ended early", function()
+    local bar = q.confidence(M.entanglement_of_formation, q.simulate_counts(S.random({ 2, 2, 2 }, { rank = 3 }), 1e5),
+      { cut = { 1 }, terms = 8 })
+    assert.same({ 0, false, "terms" }, { bar.low, bar.converged, bar.stopped_by })
+  end)
+
+  it("refuses a last step that turns round inside the interval, and names the limit that it trusts", function()
+    local fields = { name = "squared", pure = M.concurrence.pure, finish = function(roof) return roof ^ 2 end }
+    local weak = q.simulate_counts(noisy_bell(0.55), 100)
+    fails(function() q.confidence(q.measure(fields), weak) end, "not monotonic")
+    fields.minimum = 0
+    local bar = q.confidence(q.measure(fields), weak)
+    assert.same({ 0, true }, { bar.low, bar.confidence.proven })
+    assert.matches("the minimum of squared holds", tostring(bar))
+  end)
+
+  it("proves the witness of a concave roof, in any unit", function()
+    local qubit = q.simulate_counts(S.with_white_noise(S.magic "T", 0.1), 5000)
+    local proven = q.confidence(M.stabilizer_entropy, qubit, { prove = true, base = 2 })
+    assert.is_true(proven.confidence.proven and proven.low > 0.25)
+    near(q.confidence(M.stabilizer_entropy, qubit).low / math.log(2), proven.low, 1e-4)
+  end)
+
   it("is saved whole, and gives a sweep its columns", function()
     local space <close> = Workspace.new()
     local bar = q.confidence(M.linear_entropy, counts)
     q.save(space:path "bar.json", bar)
     assert.equal(tostring(bar), tostring(q.load(space:path "bar.json")))
+    q.save(space:path "open.json", q.confidence(M.concurrence, counts, { time_limit = 0 }))
+    assert.equal(math.huge, q.load(space:path "open.json").high)
     local row = q.sweep({ 1 }, function() return bar end)[1]
     assert.same({ bar.value, bar.low, bar.high }, { row.value, row.low, row.high })
   end)

@@ -8,6 +8,9 @@ local new_tangents = require "qroof.counts.tangents"
 local options = require "qroof.measure.options"
 local tomography = require "qroof.counts.tomography"
 
+-- A last step is tried at so many places between the ends, and may go back by this share of its value.
+local SAMPLES, ROUNDING = 16, 1e-12
+
 ---@class Confidence
 ---@field level number
 ---@field shots integer
@@ -40,6 +43,24 @@ local function measure_and_options(measure, given)
   return measure, rest
 end
 
+--- The ends may lie beyond all values of the roof, where a step such as a square turns round.
+---@param tangents Tangents
+---@param lower number
+---@param upper number
+---@param direction 1|-1
+local function check_monotonic(tangents, lower, upper, direction)
+  local measure, earlier = tangents.call.measure, -math.huge
+  for step = 0, measure.finish and upper - lower < math.huge and SAMPLES or -1 do
+    local value = direction * tangents:finish(lower + (upper - lower) * step / SAMPLES)
+    if value < earlier - ROUNDING * math.max(1, math.abs(value)) then
+      check.fail("the finish of %s is not monotonic between %.6g and %.6g, where the counts put its roof; give the "
+        .. "measure its %s", measure.name, tangents.sign * lower, tangents.sign * upper,
+        tangents.sign > 0 and "minimum" or "maximum")
+    end
+    earlier = value
+  end
+end
+
 --- Carries the ends through the measure's last step, which may be decreasing, and may have no value at one of them.
 ---@param tangents Tangents
 ---@param lower number
@@ -50,9 +71,24 @@ end
 ---@return "low"|"high" sound
 local function finished(tangents, lower, upper, found)
   local is_rising = found.bound == "upper"
+  check_monotonic(tangents, lower, upper, is_rising and 1 or -1)
   local low, high = tangents:finish(is_rising and lower or upper), tangents:finish(is_rising and upper or lower)
   return low == low and math.min(low, found.value) + 0.0 or -math.huge,
     high == high and math.max(high, found.value) + 0.0 or math.huge, is_rising and "low" or "high"
+end
+
+--- What the sound end takes on the word of a user's measure, if it rests on no search.
+---@param tangents Tangents
+---@param tangent Tangent? nil if that end is the measure's limit
+---@return string[]
+local function assumptions_of(tangents, tangent)
+  local measure, list = tangents.call.measure, { table.unpack(tangent and tangent.assumptions or {}) }
+  if not measure.built_in and (not tangent or tangent.is_proven) then
+    list[#list + 1] = not tangent and tangents.floor > -math.huge
+      and ("the %s of %s holds on every ket"):format(tangents.sign > 0 and "minimum" or "maximum", measure.name) or nil
+    list[#list + 1] = measure.finish and ("the finish of %s is monotonic and accurate"):format(measure.name)
+  end
+  return list
 end
 
 ---@param measure Measure|function
@@ -74,9 +110,10 @@ return function(measure, counts, given)
     seed = settings.seed, width = options.width(chosen, settings) }
   local lower, tangent = ends.lower(inquiry)
   local low, high, sound = finished(tangents, math.max(lower, tangents.floor), ends.upper(inquiry), found)
+  local used = lower > tangents.floor and tangent or nil
   found.low, found.high = low, high
   found.confidence = { level = level, shots = math.tointeger(fit.sample.shots), sound = sound, deviance = fit.deviance,
-    fits = fit.fits, proven = lower <= tangents.floor or tangent.is_proven, assumptions = tangent.assumptions }
+    fits = fit.fits, proven = not used or used.is_proven, assumptions = assumptions_of(tangents, used) }
   if inquiry.width and not found.confidence.proven then
     check.warn("no proof was found for the witness of %s, so its %s end rests on a search", chosen.name, sound)
   end

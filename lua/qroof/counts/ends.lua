@@ -68,7 +68,7 @@ local function choose_tangent(inquiry, training, test)
   for _, noise in ipairs(TRAINING_NOISES) do
     local tangent = inquiry.tangents:at(hedged(rho, noise, training.shots, inquiry.experiment.dims))
     local promise = tangent.is_flat and -math.huge
-      or new_estimator(tangent.witness, tangent.state, test, inquiry.risk):bound(forecast) - tangent.depth
+      or new_estimator(tangent.witness, tangent.state, test, inquiry.risk):bound(forecast) - tangent.sure_depth
     if not best or promise > best_promise then
       best, best_promise = tangent, promise
     end
@@ -85,7 +85,7 @@ function ends.lower(inquiry)
   local tangent = choose_tangent(inquiry, training, test)
   tangent = inquiry.width and inquiry.tangents:at(tangent.state, inquiry.width) or tangent
   local bound = new_estimator(tangent.witness, tangent.state, test, inquiry.risk):bound(test.counts)
-  return math.max(bound, tangent.witness:eigenvalues():min()) - tangent.depth, tangent
+  return math.max(bound, tangent.witness:eigenvalues():min()) - tangent.sure_depth, tangent
 end
 
 --- Where the function is flat it shows no way up, so the ascent starts from a ket: the estimate's leading one, or any.

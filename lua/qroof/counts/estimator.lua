@@ -68,7 +68,7 @@ end
 ---@param expected Matrix
 local function choose_stake(self, expected)
   local usual = math.sqrt(-2 * math.log(self.risk)) / self.deviation
-  local stake, best, best_stake = math.min(4 * usual, MOST_LOSS / math.max(-self.scores:min(), 0)), -math.huge, 0
+  local stake, best, best_stake = 1 / math.max(0.25 / usual, -self.scores:min() / MOST_LOSS), -math.huge, 0
   for _ = 1, self.deviation > 0 and MOST_STAKES or 0 do
     self.stake = stake
     local bound = self:bound(expected)

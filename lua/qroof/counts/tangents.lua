@@ -16,6 +16,7 @@ local random = require "qroof.states.random"
 ---@field is_flat boolean whether the witness is a multiple of the identity, as far as the search can tell
 ---@field is_cut boolean whether the search was told to stop
 ---@field is_proven boolean whether the depth is
+---@field sure_depth number the depth if it is proven or the search converged, and otherwise infinite
 ---@field assumptions string[] of that proof
 
 ---@class Tangents
@@ -60,7 +61,8 @@ local function search(self, measure, state, width)
   return found
 end
 
---- A witness says nothing off the support, so the state must have full rank.
+--- A witness says nothing off the support, so the state must have full rank. A search that ends early has only the
+--- depth of a hasty scan, or of a formula that is still smoothed widely, which can be many times too small.
 ---@param state Matrix
 ---@param width number? to which the depth is to be proven
 ---@return Tangent
@@ -75,7 +77,8 @@ function Tangents:at(state, width)
   local spread = (witness - witness:trace() / state.rows * construct.eye(state.rows)):norm()
   return { state = state, value = self.sign * found.value / per_nat, witness = witness, depth = depth,
     is_flat = spread <= 10 * depth, is_cut = TOLD_TO_STOP[found.stopped_by] or depth == math.huge,
-    is_proven = is_proven, assumptions = is_proven and proof.assumptions or {} }
+    sure_depth = (is_proven or found.converged) and depth or math.huge, is_proven = is_proven,
+    assumptions = is_proven and proof.assumptions or {} }
 end
 
 --- No ket lies above the witness of the opposite roof, so no state's value is above its largest eigenvalue.
