@@ -89,7 +89,8 @@ describe("q.plot", function()
       return q.confidence(q.measures.linear_entropy, counts, { seed = 1 })
     end
     local xs, a, b, labels = { 0.1, 0.3 }, bar(0.1), bar(0.3), { y_label = "y" }
-    local expected = svg({ x = xs, y = { a.value, b.value }, low = { a.low, b.low }, high = { a.high, b.high } }, labels)
+    local series = { x = xs, y = { a.value, b.value }, low = { a.low, b.low }, high = { a.high, b.high } }
+    local expected = svg(series, labels)
     assert.are_not.equal(expected, svg({ x = xs, y = { a.value, b.value }, style = "points" }, labels))
     assert.equal(expected, svg({ x = xs, y = { a, b } }, labels))
     assert.equal(expected, svg(q.sweep(xs, bar), labels))
