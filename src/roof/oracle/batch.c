@@ -34,11 +34,16 @@ static void scatter(Complex *row, const Objective *objective, Random *random) {
   }
 }
 
-// A term, moved by a tenth to a half of its length.
+// A term, moved by a tenth to a half of its length. Beside a light term that length is nearly all along the heavy
+// eigenvectors, so half the moves are instead even over the support, and measured against the term's ket.
 static void move_near(Complex *row, const Complex *term, const Objective *objective, Random *random) {
-  const double factor = (0.1 + 0.4 * random_uniform(random)) * sqrt(row_share(term, objective));
+  const bool even = objective_is_nearly_singular(objective) && random_uniform(random) < 0.5;
+  double weight = 0;
   for (int j = 0; j < objective->rank; j++)
-    row[j] = term[j] + factor * row[j];
+    weight += abs2(term[j]) * (even ? objective->stretch[j] : objective->inverse_metric[j]);
+  const double factor = (0.1 + 0.4 * random_uniform(random)) * sqrt(weight);
+  for (int j = 0; j < objective->rank; j++)
+    row[j] = term[j] + factor * row[j] / (even ? sqrt(objective->stretch[j] * objective->metric[j]) : 1);
 }
 
 // The starts near terms take them in turn. The first at each is a probe, which sees a dip right beside its term.

@@ -64,9 +64,13 @@ static bool det_rule(Shape *result, const Call *call, Failure *failure) {
   return shape_square(result, call, failure) && shape_scalar(result, call, failure);
 }
 
-// A determinant has no correct digit once changes of a few units in the elements' last places could make it zero. It
-// then counts as zero, so that a root does not magnify its noise. The test is Σ |a_ij · (A⁻¹)_ji|² > 1 / RESOLUTION².
-static const double RESOLUTION = 8 * DBL_EPSILON;
+// Elimination moves each element by a few units in its last place for each row. A determinant that such changes could
+// make zero has no correct digit. It counts as zero, so that a root does not magnify its noise. The test is
+// Σ |a_ij · (A⁻¹)_ji|² · squared_resolution > 1.
+static double squared_resolution(int rows) {
+  const double resolution = 4 * rows * DBL_EPSILON;
+  return resolution * resolution;
+}
 
 static bool det_plain(Matrix *result, const Call *call, Failure *failure) {
   const Complex *a = call->operands[0]->data;
@@ -81,7 +85,7 @@ static bool det_plain(Matrix *result, const Call *call, Failure *failure) {
   double sensitivity = 0;
   for (size_t i = 0; inverted && i < n * n; i++)
     sensitivity += abs2(times(a[i], inverse[i % n * n + i / n]));
-  if (isfinite(sensitivity) && sensitivity * RESOLUTION * RESOLUTION > 1)
+  if (isfinite(sensitivity) && sensitivity * squared_resolution((int)n) > 1)
     result->data[0] = 0;
   arena_clear(&arena);
   return inverted;
@@ -110,7 +114,7 @@ static void det_forward(const Step *step) {
   for (int i = 0; i < n; i++)
     for (int j = 0; j < n; j++)
       noise += pair_abs2(a[i * n + j]) * pair_abs2(adjugate[j * n + i]);
-  const Mask unresolved = (pair_abs2(product) < RESOLUTION * RESOLUTION * noise) & (noise < INFINITY);
+  const Mask unresolved = (pair_abs2(product) < squared_resolution(n) * noise) & (noise < INFINITY);
   *pairs(step->out.value) = pair_select(unresolved, (Pair){0}, product);
 }
 
