@@ -27,8 +27,8 @@ static Lane sweep_frame(Frame frame, Lane size) {
   for (int p = 0; p < n; p++)
     for (int q = p + 1; q < n; q++) {
       Rotation rotation = {.p = p, .q = q};
-      const Pair coupling =
-          frame.hermitian ? frame.work[p * stride + q] : row_overlap(frame.work, stride, frame.length, &rotation);
+      const Pair coupling = frame.hermitian ? frame.work[p * stride + q]
+                                            : overlap(frame.work + q * stride, frame.work + p * stride, frame.length);
       const Lane scale = frame.hermitian ? size : lane_abs(frame.values[p] * frame.values[q]) + 1e-32 * size * size;
       largest = lane_max(pair_abs2(coupling) / (scale + TINY), largest);
       choose_rotation(&rotation, frame.values, coupling);

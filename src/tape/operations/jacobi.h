@@ -59,11 +59,14 @@ INLINE void mirror_rotation(Pair *work, int n, const Rotation *rotation) {
   work[p * 2 * n + q] = work[q * 2 * n + p] = (Pair){0};
 }
 
-INLINE Pair row_overlap(const Pair *work, int stride, int length, const Rotation *rotation) {
-  Pair sum = {0};
-  for (int j = 0; j < length; j++)
-    sum = pair_add_overlap(sum, work[rotation->q * stride + j], work[rotation->p * stride + j]);
-  return sum;
+// <a|b>, in four sums that do not wait for each other.
+INLINE Pair overlap(const Pair *a, const Pair *b, int length) {
+  Pair by_real = {0}, by_imaginary = {0};
+  for (int j = 0; j < length; j++) {
+    by_real = pair_add(by_real, pair_scale(b[j], a[j].re));
+    by_imaginary = pair_add(by_imaginary, pair_scale(b[j], a[j].im));
+  }
+  return (Pair){by_real.re + by_imaginary.im, by_real.im - by_imaginary.re};
 }
 
 INLINE void measure_rows(Lane *diagonal, const Pair *work, int n, int stride, int length) {
@@ -81,8 +84,8 @@ INLINE bool sweep(Pair *work, Lane *diagonal, int n, int length, Lane size, bool
     for (int k = 0; k < n / 2; k++) {
       Rotation *rotation = &rotations[k];
       pair_of_round(rotation, n, round, k);
-      const Pair coupling =
-          hermitian ? work[rotation->p * 2 * n + rotation->q] : row_overlap(work, length, length, rotation);
+      const Pair coupling = hermitian ? work[rotation->p * 2 * n + rotation->q]
+                                      : overlap(work + rotation->q * length, work + rotation->p * length, length);
       const Lane scale = hermitian ? size : lane_abs(diagonal[rotation->p] * diagonal[rotation->q]) + 1e-32 * size;
       choose_rotation(rotation, diagonal, coupling);
       largest_coupling = lane_max(pair_abs2(coupling) / scale, largest_coupling);
@@ -98,6 +101,26 @@ INLINE bool sweep(Pair *work, Lane *diagonal, int n, int length, Lane size, bool
   if (n <= 2 && (hermitian || !lane_any(diagonal[0] * diagonal[n - 1] < 1e-8 * size)))
     return true;
   return !lane_any(largest_coupling * largest_turn > 1e-28);
+}
+
+// Gram and Schmidt's L in M = L V, transposed, which has M's singular values. Its rows fall in length as those do, and
+// that saves sweeps (Drmač and Veselić's preconditioning). M is overwritten.
+INLINE void triangular_factor(Pair *factor, Pair *rows, int n, int length) {
+  for (int i = 0; i < n; i++) {
+    const Pair *pivot = rows + i * length;
+    const Lane square = pairs_dot(pivot, pivot, length), root = lane_sqrt(square);
+    const Lane inverse = lane_where(square > TINY * TINY, 1.0 / square);
+    for (int k = 0; k < i; k++)
+      factor[i * n + k] = (Pair){0};
+    factor[i * n + i] = (Pair){root};
+    for (int k = i + 1; k < n; k++) {
+      Pair *row = rows + k * length;
+      const Pair part = pair_scale(overlap(pivot, row, length), inverse);
+      factor[i * n + k] = pair_scale(part, root);
+      for (int j = 0; j < length; j++)
+        row[j] = pair_add_product(row[j], pair_negate(part), pivot[j]);
+    }
+  }
 }
 
 // Makes the rows of Q M orthogonal, and gives their squared lengths: the squared singular values, unsorted.

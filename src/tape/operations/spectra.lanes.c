@@ -173,35 +173,43 @@ static bool squares_plain(Matrix *result, const Call *call, Failure *failure) {
          unpack_values(result, a, true);
 }
 
+// Two rows take one rotation. More are first reduced to their triangular factor.
+enum { LEAST_FACTORED = 3 };
+
 // A tall matrix is read as its transpose, which has the same singular values.
 INLINE void squares_forward_of(const Step *step, int n, int length) {
   const Space space = space_of(step, n, length);
-  const bool tall = step->a.rows > n;
+  const bool tall = step->a.rows > n, factored = n >= LEAST_FACTORED;
+  Pair *rows = space.work + (factored ? n * n : 0);
   for (int i = 0; i < n; i++)
     for (int j = 0; j < length; j++)
-      space.work[i * length + j] = pairs(step->a.value)[tall ? j * n + i : i * length + j];
-  decompose(space, n, length, false);
+      rows[i * length + j] = pairs(step->a.value)[tall ? j * n + i : i * length + j];
+  if (factored)
+    triangular_factor(space.work, rows, n, length);
+  decompose(space, n, factored ? n : length, false);
   sort_forward(lanes(step->out.value), space, n);
 }
 
-// The pullback is M Σ_k g_k v_k† v_k for the normalised rows v_k of Q M. That spares rotating Q along, which is half
-// the work of a sweep.
+// The rotated rows are singular vectors v_k, times their values: M's right ones, or its left ones if it was factored.
+// The pullback applies Σ_k g_k |v_k><v_k| to M from that side. That spares rotating Q along, which is half a sweep's
+// work.
 INLINE void squares_pullback_of(const Step *step, int n, int length) {
   const Space space = space_of(step, n, length);
-  const bool tall = step->a.rows > n;
+  const bool tall = step->a.rows > n, factored = n >= LEAST_FACTORED;
+  const int size = factored ? n : length, count = factored ? length : n;
+  const int stride = tall == factored ? 1 : count, spacing = tall == factored ? size : 1;
   sort_pullback(lanes(step->out.adjoint), space, n, 2);
-  const int row_stride = tall ? 1 : length, column_stride = tall ? n : 1;
   for (int k = 0; k < n; k++) {
-    const Pair *rotated = space.work + k * length;
+    const Pair *vector = space.work + k * size;
     const Lane weight = lane_where(space.values[k] != 0.0, space.shares[k] / space.values[k]);
-    for (int i = 0; i < n; i++) {
-      const Pair *row = pairs(step->a.value) + i * row_stride;
-      Pair *adjoint = pairs(step->a.adjoint) + i * row_stride, along = {0};
-      for (int j = 0; j < length; j++)
-        along = pair_add_overlap(along, rotated[j], row[j * column_stride]);
+    for (int i = 0; i < count; i++) {
+      const Pair *line = pairs(step->a.value) + i * spacing;
+      Pair *adjoint = pairs(step->a.adjoint) + i * spacing, along = {0};
+      for (int j = 0; j < size; j++)
+        along = pair_add_overlap(along, vector[j], line[j * stride]);
       along = pair_scale(along, weight);
-      for (int j = 0; j < length; j++)
-        adjoint[j * column_stride] = pair_add_product(adjoint[j * column_stride], along, rotated[j]);
+      for (int j = 0; j < size; j++)
+        adjoint[j * stride] = pair_add_product(adjoint[j * stride], along, vector[j]);
     }
   }
 }
