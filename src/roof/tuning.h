@@ -12,6 +12,10 @@
 // Values and kinks between these sizes count as of order one, and are not rescaled.
 #define LEAST_PLAIN_SIZE 1e-2
 #define MOST_PLAIN_SIZE 4
+// Values are magnified by no more than this, so that squares stay finite in a well that the first sample missed. A well
+// of the second depth has the unit chosen again.
+#define MOST_MAGNIFICATION 1e100
+#define UNFORESEEN_DEPTH 1e3
 
 // The first ensemble
 

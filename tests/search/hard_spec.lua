@@ -85,3 +85,27 @@ describe("a thermal state", function()
     assert.is_true(first.evaluations < 1e5)
   end)
 end)
+
+describe("a nearly singular state", function()
+  it("has the same value from every seed, although its light terms have small basins", function()
+    local rho = q.states.with_white_noise(q.states.random({ 3, 3 }, { rank = 2, seed = 1010 }), 1e-4)
+    for seed = 1, 3 do
+      near(0.364817023724, q.measures.entanglement_of_formation(rho, { seed = seed }).value, 1e-8)
+    end
+  end)
+end)
+
+describe("a narrow well", function()
+  -- Kets on the equator, at the bottom of the well, can carry a weight of 0.1.
+  it("is followed to its bottom, although random kets see only its tail", function()
+    local spin = q.pauli_string "Z"
+    local function well(psi)
+      return -q.exp(-3000 * q.real(psi:dagger() * spin * psi) ^ 2)
+    end
+    for seed = 1, 20 do
+      local result = q.roof(well, q.diag { 0.95, 0.05 }, { seed = seed })
+      assert.is_true(result.converged)
+      near(-0.1, result.value, 1e-3)
+    end
+  end)
+end)

@@ -9,11 +9,12 @@
 // A step much longer than the width would leave the wells of the kinks.
 static LbfgsSettings settings_for(const Objective *objective, DescentGoal goal) {
   const bool smoothed = objective->width > 0;
+  const double floor = smoothed ? -INFINITY : objective_floor(objective) + goal.tolerance;
   return (LbfgsSettings){.memory = smoothed ? SMOOTHED_MEMORY : MEMORY,
                          .most_iterations = goal.iterations,
                          .tolerance = goal.tolerance / 10,
                          .patient = true,
-                         .target = smoothed ? -INFINITY : objective_floor(objective) + goal.tolerance,
+                         .target = fmax(floor, objective_least_foreseen(objective)),
                          .first_step = smoothed ? fmin(FIRST_STEP, 10 * objective->width) : FIRST_STEP,
                          .longest_step = 1};
 }

@@ -34,14 +34,25 @@ static bool return_best(Driver *driver) {
           conclude(solution, driver->exact, run));
 }
 
-// A pure state has nothing to smooth.
+// A pure state has nothing to smooth. After a well far deeper than the unit, the stages start again in a larger one.
+static bool run_stages(Driver *driver, Objective *objective) {
+  const bool kinked = objective->formula->tape->kinked && objective->columns > 1;
+  while (kinked ? search_kinked(driver, objective) : search_smooth(driver)) {
+    if (run_is_stopped(driver->run) || driver->best_value > objective_least_foreseen(objective))
+      return true;
+    const double value = driver->best_value * objective->unit;
+    objective_choose_unit(objective, fabs(value));
+    driver->best_value = value / objective->unit;
+    driver->answer->witness.depth = INFINITY;
+  }
+  return false;
+}
+
 static bool search(Answer *answer, Objective *objective, const RoofOptions *options, Run *run) {
   Driver driver = {answer, objective, options, run, .best_value = INFINITY};
   Ensemble *ensemble = &answer->solution.ensemble;
-  const bool kinked = objective->formula->tape->kinked && objective->columns > 1;
   const bool fine = run_allocated(run, start_ensemble(ensemble, objective, options, &run->random)) &&
-                    (!options->start || take_start(&driver)) &&
-                    (kinked ? search_kinked(&driver, objective) : search_smooth(&driver)) && return_best(&driver);
+                    (!options->start || take_start(&driver)) && run_stages(&driver, objective) && return_best(&driver);
   ensemble_clear(&driver.found.minima);
   ensemble_clear(&driver.seeds);
   ensemble_clear(&driver.best);

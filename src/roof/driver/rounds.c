@@ -4,7 +4,7 @@
 #include "roof/tuning.h"
 
 bool driver_going(const Driver *driver) {
-  return !run_is_stopped(driver->run) &&
+  return !run_is_stopped(driver->run) && driver->best_value > objective_least_foreseen(driver->exact) &&
          driver->best_value > objective_floor(driver->exact) + driver->options->tolerance;
 }
 

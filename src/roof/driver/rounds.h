@@ -25,7 +25,8 @@ typedef struct {
   ScanGoal scan;
 } Stage;
 
-// Whether the budget allows more work, and the roof's known limit leaves anything to gain.
+// Whether the budget allows more work, the unit still suits the values, and the roof's known limit leaves anything to
+// gain.
 bool driver_going(const Driver *driver);
 // Keeps the solution, which was evaluated on this objective, if it is the best so far.
 bool driver_note(Driver *driver, const Objective *objective);

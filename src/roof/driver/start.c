@@ -24,14 +24,6 @@ static bool add_random_rows(Ensemble *ensemble, const Objective *objective, int 
   return true;
 }
 
-// A power of two near the formula's size, unless that is near one already. A formula that cancels to nothing must
-// not have its rounding errors magnified into a landscape.
-static void choose_unit(Objective *objective, double size) {
-  size = fmax(size, LEAST_PLAIN_SIZE * objective->roof->scale);
-  if (isnormal(size) && (size < LEAST_PLAIN_SIZE || size > MOST_PLAIN_SIZE))
-    objective->unit = copysign(ldexp(1, ilogb(size)), objective->unit);
-}
-
 bool spectral_ensemble(Ensemble *ensemble, double *value, const Objective *objective, Random *random) {
   Survey survey = {0};
   if (!add_random_rows(ensemble, objective, objective->rank, random))
@@ -50,7 +42,7 @@ bool start_ensemble(Ensemble *ensemble, Objective *objective, const RoofOptions 
   Survey survey = {0};
   if (!add_random_rows(ensemble, objective, terms, random) || !ensemble_choose_constants(ensemble, &survey, objective))
     return false;
-  choose_unit(objective, survey.largest);
+  objective_choose_unit(objective, survey.largest);
   for (int i = 0; constants && constants <= terms && i < terms; i++)
     ensemble->constants[i] = i % constants;
   if (!options->start)

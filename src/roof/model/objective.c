@@ -56,6 +56,17 @@ void objective_clear(Objective *objective) {
   objective->threads = 0;
 }
 
+// A formula that cancels to nothing must not have its rounding errors magnified into a landscape.
+void objective_choose_unit(Objective *objective, double size) {
+  size = fmax(size, LEAST_PLAIN_SIZE * objective->roof->scale);
+  const bool plain = !isnormal(size) || (size >= LEAST_PLAIN_SIZE && size <= MOST_PLAIN_SIZE);
+  objective->unit = copysign(plain ? 1 : ldexp(1, ilogb(fmax(size, 1 / MOST_MAGNIFICATION))), objective->unit);
+}
+
+double objective_least_foreseen(const Objective *objective) {
+  return fabs(objective->unit) < 1 ? -UNFORESEEN_DEPTH : -INFINITY;
+}
+
 bool objective_is_nearly_singular(const Objective *objective) {
   return objective->roof->state.values[objective->rank - 1] < NEARLY_SINGULAR;
 }

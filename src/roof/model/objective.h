@@ -54,6 +54,10 @@ struct Objective {
 
 bool objective_init(Objective *objective, Arena *arena, const Roof *roof, const Formula *formula, int threads);
 void objective_clear(Objective *objective);
+// The unit becomes a power of two near the formula's size, unless that is near one already.
+void objective_choose_unit(Objective *objective, double size);
+// A lower value than this shows that the unit is too small.
+double objective_least_foreseen(const Objective *objective);
 bool objective_is_nearly_singular(const Objective *objective);
 // Whether every evaluator that was asked for could be made.
 bool objective_allocated(const Objective *objective);
