@@ -1,0 +1,136 @@
+-- One generator of a symmetry group. It is plain data, so a result can hold it and a file can keep it.
+local axes = require "qroof.matrix.axes"
+local construct = require "qroof.matrix.construct"
+local native = require "qroof.native.matrix"
+
+local operations = native.operations
+local view = operations.view
+
+local generators = {}
+
+--- It has one of these, or the two in the middle.
+---@class Generator
+---@field permutation integer[]? of the subsystems, as :permute takes it
+---@field shifts integer[]? the power of X on each subsystem
+---@field phases integer[]? and that of Z, which acts first
+---@field hamiltonians Matrix[]? one for each subsystem; exp(i t Σ h_k) is a symmetry for every t
+---@field unitary Matrix?
+
+---@param dims integer[]
+---@param site integer
+---@param columns integer
+---@return integer before
+---@return integer after the stride of the subsystem
+local function around(dims, site, columns)
+  local after = axes.size { table.unpack(dims, site + 1) } * columns
+  return axes.size(dims) * columns // (after * dims[site]), after
+end
+
+--- The kets' amplitudes, with a row for each level of one subsystem.
+---@param kets Matrix
+---@param dims integer[]
+---@param site integer
+---@return Matrix
+function generators.unfolded(kets, dims, site)
+  local before, after = around(dims, site, kets.columns)
+  return view(kets, { dims[site], after }, { before, after * dims[site], after, 1 })
+end
+
+--- An operator of one subsystem, applied to each column.
+---@param operator Matrix
+---@param kets Matrix
+---@param dims integer[]
+---@param site integer
+---@return Matrix
+function generators.on_site(operator, kets, dims, site)
+  local before, after = around(dims, site, kets.columns)
+  local image = operator * generators.unfolded(kets, dims, site)
+  return view(image, { before, after, dims[site], before * after }, { after, 1 }):reshape(kets.rows, kets.columns)
+end
+
+---@param levels integer
+---@param shift integer
+---@param phase integer
+---@return Matrix
+local function weyl(levels, shift, phase)
+  local entries = {}
+  for level = 0, levels - 1 do
+    local angle = 2 * math.pi * (phase * level % levels) / levels
+    entries[(level + shift) % levels * levels + level + 1] =
+      2 * phase * level % levels == 0 and math.cos(angle) or construct.complex(math.cos(angle), math.sin(angle))
+  end
+  return native.from_list(levels, levels, entries)
+end
+
+---@param hamiltonian Matrix
+---@param time number
+---@return Matrix
+local function evolution(hamiltonian, time)
+  local values, vectors = native.eigen(hamiltonian)
+  return vectors * construct.diag(operations.exp(construct.complex(0, time) * values)) * vectors:dagger()
+end
+
+--- The generator's unitary on each column. A continuous one runs for the given time.
+---@param generator Generator
+---@param kets Matrix
+---@param dims integer[]
+---@param time number?
+---@return Matrix
+function generators.apply(generator, kets, dims, time)
+  if generator.unitary then
+    return generator.unitary * kets
+  elseif generator.permutation then
+    return view(kets, axes.of(dims, kets.columns, generator.permutation), axes.whole(kets.columns, 1))
+  end
+  for site, levels in ipairs(dims) do
+    if generator.hamiltonians and levels > 1 then
+      kets = generators.on_site(evolution(generator.hamiltonians[site], time or 1), kets, dims, site)
+    elseif generator.shifts and generator.shifts[site] + generator.phases[site] > 0 then
+      kets = generators.on_site(weyl(levels, generator.shifts[site], generator.phases[site]), kets, dims, site)
+    end
+  end
+  return kets
+end
+
+--- As qroof.native.symmetry takes it: a matrix, or for one with a single element in each row its image of 1, 2, 3, ...
+---@param generator Generator
+---@param dims integer[]
+---@return Matrix
+function generators.element(generator, dims)
+  if generator.unitary then
+    return generator.unitary
+  elseif generator.hamiltonians then
+    local sum = generator.hamiltonians[1]
+    for site = 2, #dims do
+      sum = construct.kron(sum, construct.eye(dims[site]))
+        + construct.kron(construct.eye(sum.rows), generator.hamiltonians[site])
+    end
+    return sum
+  end
+  local places = {}
+  for place = 1, axes.size(dims) do
+    places[place] = place
+  end
+  return generators.apply(generator, construct.ket(places), dims)
+end
+
+--- Such as "continuous local unitaries, 3 permutations of subsystems and 1 Pauli string".
+---@param list Generator[]
+---@param dims integer[]
+---@return string
+function generators.describe(list, dims)
+  local string_name = math.max(table.unpack(dims)) > 2 and "Weyl string%s" or "Pauli string%s"
+  local parts = {}
+  for _, kind in ipairs { { "hamiltonians" }, { "permutation", "permutation%s of subsystems" },
+    { "shifts", string_name }, { "unitary", "given generator%s" } } do
+    local count = 0
+    for _, generator in ipairs(list) do
+      count = count + (generator[kind[1]] and 1 or 0)
+    end
+    parts[#parts + 1] = count > 0
+      and (kind[2] and count .. " " .. kind[2]:format(count > 1 and "s" or "") or "continuous local unitaries") or nil
+  end
+  return (table.concat(parts, ", "):gsub(", ([^,]*)$", " and %1"))
+end
+
+return generators

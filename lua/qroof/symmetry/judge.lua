@@ -1,0 +1,152 @@
+-- Whether a unitary leaves the state and the formula unchanged, judged on random kets.
+local agreement = require "qroof.measure.agreement"
+local axes = require "qroof.matrix.axes"
+local formulas = require "qroof.measure.formula"
+local generators = require "qroof.symmetry.generator"
+local native = require "qroof.native.matrix"
+local new_engine = require "qroof.moments.engine"
+local starts = require "qroof.moments.starts"
+
+---@class Judge
+---@field rho Matrix
+---@field dims integer[]
+---@field source Source
+---@field budget Budget
+---@field engine Engine with no moments; it finds a ket's best inner vectors and constant
+---@field probes Matrix random columns
+---@field images Matrix the state times them
+---@field kets Matrix[] on which the formula is tried
+---@field values number[]? the formula's on those
+local Judge = {}
+Judge.__index = Judge
+
+-- Relative to the state's norm and to the formula's scale.
+Judge.state_tolerance, Judge.formula_tolerance = 1e-11, 1e-10
+local PROBES, TEST_KETS = 2, 8
+local INNER_STARTS, MORE_INNER_STARTS = 6, 96
+local INNER_FIT = { iterations = 300, tolerance = 1e-17 }
+-- A root magnifies the rounding of a ket, by as much as moves of these lengths show.
+local SHAKES = { 1e-13, 1e-13, 1e-12 }
+
+--- Most are near product kets, whose best inner vectors are easy to find and where measures often have a branch.
+---@param number integer
+---@return Matrix
+function Judge:test_ket(number)
+  local noise = ({ 0.2, 0.5, self.engine.formula.inner[1] and 0.8 or 100, 0.05 })[number % 4 + 1]
+  local ket = starts.product(self.dims, self.source) + noise * self.source:unit(self.rho.rows)
+  return ket / ket:norm()
+end
+
+--- For each ket, the term with the best inner vectors and constant.
+---@param kets Matrix[]
+---@param tries integer?
+---@return MomentTerm[]
+function Judge:best_terms(kets, tries)
+  local engine, terms, best = self.engine, {}, {}
+  tries = engine.formula.inner[1] and (tries or INNER_STARTS) or 1
+  for index = 1, #kets * tries do
+    terms[index] = starts.term(engine, self.source, kets[(index - 1) // tries + 1])
+  end
+  for _ = 1, engine.formula.inner[1] and (engine.formula.extra and 2 or 1) or 0 do
+    terms = engine:move("scan_inner", engine:move("choose", terms), INNER_FIT)
+  end
+  for index, term in ipairs(engine:move("choose", terms)) do
+    local place = (index - 1) // tries + 1
+    best[place] = best[place] and best[place].value <= term.value and best[place] or term
+  end
+  return best
+end
+
+---@param term MomentTerm
+---@return Matrix[] inputs of the tape
+function Judge:inputs(term)
+  local ket, inner = self.engine:unpack(term)
+  table.insert(inner, 1, ket)
+  inner[#inner + 1] = self.engine.formula.extras[term.constant]
+  return inner
+end
+
+---@param generator Generator
+---@return number change of the state, relative to its norm
+function Judge:state_change(generator)
+  local moved = generators.apply(generator, self.images, self.dims)
+  return (self.rho * generators.apply(generator, self.probes, self.dims) - moved):norm() / moved:norm()
+end
+
+--- A search of the inner vectors can miss, so a difference is believed only after a longer one.
+---@param generator Generator
+---@return number change the largest of the formula, beyond what rounding explains
+function Judge:formula_change(generator)
+  self.terms = self.terms or self:best_terms(self.kets, MORE_INNER_STARTS // 4)
+  local moved, largest = {}, 0
+  for index, ket in ipairs(self.kets) do
+    moved[index] = generators.apply(generator, ket, self.dims)
+  end
+  for index, term in ipairs(self:best_terms(moved)) do
+    local own = self.terms[index]
+    if math.abs(term.value - own.value) > self.formula_tolerance and self.engine.formula.inner[1] and largest == 0 then
+      local again = self:best_terms({ self.kets[index], moved[index] }, MORE_INNER_STARTS)
+      own, term = again[1], again[2]
+      self.terms[index] = own
+    end
+    local change = math.abs(term.value - own.value)
+    largest = change > self.formula_tolerance * math.max(1, math.abs(own.value)) and math.max(largest, change) or largest
+  end
+  return largest * math.abs(self.engine.unit)
+end
+
+--- The cheaper test comes first.
+---@param generator Generator
+---@return boolean
+function Judge:accepts(generator)
+  local formula = self.engine.formula
+  if not (formula.inner[1] or formula.extra) and self:formula_change(generator) > 0 then
+    return false
+  end
+  return self:state_change(generator) <= self.state_tolerance
+    and (not (formula.inner[1] or formula.extra) or self:formula_change(generator) == 0)
+end
+
+--- A formula may have a branch that no test ket met. What the value rests on is that the terms' own orbits are level.
+---@param list Generator[]
+---@param found Result
+---@return boolean
+function Judge:accepts_terms(list, found)
+  local engine, moved, excess = self.engine, {}, 0
+  for index, ket in ipairs(found.states) do
+    for step = 1, 2 * #list + 2 do
+      local generator = list[step <= #list and step or self.source:index(#list)]
+      ket = (step > #list or self.source:uniform() < 0.7) and generators.apply(generator, ket, self.dims, 9 * self.source:normal()) or ket
+    end
+    moved[index] = ket
+  end
+  for index, term in ipairs(self:best_terms(moved)) do
+    local own = found.terms[index].value
+    if term.value > own + self.formula_tolerance and engine.formula.inner[1] then
+      term = self:best_terms({ moved[index] }, MORE_INNER_STARTS)[1]
+    end
+    if term.value > own + self.formula_tolerance then
+      local inputs = formulas.term(engine.formula, found, index)
+      local spread = agreement.spread(engine.formula, engine.tape, inputs, own * engine.unit, SHAKES)
+      excess = excess + found.weights[index] * math.max(0, term.value - own - spread / math.abs(engine.unit))
+    end
+  end
+  return excess <= 10 * self.formula_tolerance
+end
+
+---@param call Call
+---@param formula Formula
+---@param parts {rho: Matrix, tape: Trace, space: Space, source: Source, budget: Budget} the space has no operators
+---@return Judge
+return function(call, formula, parts)
+  local levels, none = axes.size(formula.dims), { low = {}, high = {}, scales = {} }
+  local problem = { space = parts.space, size = levels, box = none }
+  local self = setmetatable({ rho = parts.rho, dims = formula.dims, source = parts.source, budget = call.budget, kets = {} }, Judge)
+  self.engine = new_engine(call, formula, parts.tape, problem, parts.budget)
+  self.probes = native.operations.view(parts.source:gaussian(levels, PROBES), { levels, PROBES }, { PROBES, 1 })
+  self.images = parts.rho * self.probes
+  for number = 1, TEST_KETS do
+    self.kets[number] = self:test_ket(number)
+  end
+  return self
+end

@@ -1,0 +1,68 @@
+-- A symmetric state as a problem at fixed moments. Terms twirl to the state exactly if they have its means for all the
+-- operators that commute with the group: in each block, those that join one copy of a representation to another.
+local moments = require "qroof.native.moments"
+local native = require "qroof.native.matrix"
+
+local problems = {}
+
+local SLACK = 1e-12
+
+---@param blocks Block[]
+---@return integer
+function problems.moment_count(blocks)
+  local count = 0
+  for _, block in ipairs(blocks) do
+    count = count + #block.eigenvalues * #block.eigenvalues
+  end
+  return count
+end
+
+--- The upper triangle of a multiple of the identity from one copy to another, which begin after so many coordinates.
+---@param first integer
+---@param second integer
+---@param dimension integer
+---@param real number
+---@param imaginary number
+---@return number[]
+local function joining(first, second, dimension, real, imaginary)
+  local elements = {}
+  for place = 1, dimension do
+    table.move({ first + place, second + place, real, imaginary }, 1, 4, #elements + 1, elements)
+  end
+  return elements
+end
+
+--- The problem's space is the caller's to close. It starts from one random term in each copy.
+---@param blocks Block[]
+---@param basis Matrix
+---@param source Source
+---@return MomentProblem
+function problems.new(blocks, basis, source)
+  local operators, means, scales, start, size, total, offset = {}, {}, {}, {}, basis.columns, 0, 0
+  local function add(operator, mean, variance)
+    operators[#operators + 1], means[#means + 1], scales[#scales + 1] = operator, mean, math.sqrt(variance)
+  end
+  for _, block in ipairs(blocks) do
+    for _, eigenvalue in ipairs(block.eigenvalues) do
+      total = total + block.dimension * eigenvalue
+    end
+  end
+  for _, block in ipairs(blocks) do
+    local dimension = block.dimension
+    for copy, eigenvalue in ipairs(block.eigenvalues) do
+      local weight = dimension * eigenvalue / total
+      add(joining(offset, offset, dimension, 1, 0), weight, weight)
+      for later = copy + 1, #block.eigenvalues do
+        local other, variance = offset + (later - copy) * dimension, weight + dimension * block.eigenvalues[later]
+        add(joining(offset, other, dimension, 1, 0), 0, variance)
+        add(joining(offset, other, dimension, 0, 1), 0, variance)
+      end
+      local bytes = ("\0"):rep(16 * offset) .. native.to_bytes(source:unit(dimension)) .. ("\0"):rep(16 * (size - offset - dimension))
+      start[#start + 1], offset = { row = native.from_bytes(size, 1, bytes), weight = weight }, offset + dimension
+    end
+  end
+  return { space = moments.space(size, operators, basis), size = size, basis = basis, start = start, slack = SLACK,
+    box = { low = means, high = means, scales = scales } }
+end
+
+return problems
