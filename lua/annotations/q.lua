@@ -18,6 +18,7 @@
 ---@field repair boolean?
 ---@field lower_bound boolean?
 ---@field prove number|boolean|nil
+---@field symmetry "auto"|Matrix[]|nil
 ---@field progress boolean|function|nil
 ---@field [string] any the measure's own options
 
@@ -129,6 +130,7 @@
 ---@field measure fun(definition: table): MeasureCall
 ---@field roof fun(pure: (fun(psi: Matrix): Value), state: Matrix, options?: CallOptions): Result
 ---@field check_gradient fun(measure: function, space: Matrix|integer[], options?: CallOptions): table
+---@field expand_orbits fun(result: Result): Result
 ---@field least fun(measure: Measure|function, data: table[], options?: CallOptions): Result
 ---@field holevo_capacity fun(channel: Channel|Matrix[], options?: table): Result
 ---@field tomography fun(counts: table|string, options?: {dims: integer[]?, reversed: string?}): Matrix

@@ -12,6 +12,7 @@ local FIELDS = {
   ["qroof.capacity"] = "holevo_capacity",
   ["qroof.least"] = "least",
   ["qroof.counts"] = "tomography confidence expectations simulate_counts",
+  ["qroof.symmetry.orbits"] = "expand_orbits",
   ["qroof.tools"] = "matrix_exp matrix_log matrix_sqrt random_unitary gates pauli_string collective_spin "
     .. "embed spin annihilation creation weyl fidelity trace_distance relative_entropy is_ppt nearest_state",
   ["qroof.files"] = "load save",

@@ -24,6 +24,8 @@ local result = {}
 ---@field interval number[]? proven to hold the true value
 ---@field proven boolean? whether it is as narrow as was asked
 ---@field proof Proof?
+---@field symmetry Symmetry?
+---@field expanded boolean? whether the orbits of a symmetry have been listed
 ---@field data_count integer? with the next five, of q.least
 ---@field state Matrix?
 ---@field multipliers number[]?
@@ -68,6 +70,18 @@ local STOPS = {
   interrupt = "it was interrupted",
   progress = "the progress callback stopped it",
 }
+
+-- Ends of a search that a symmetry might have spared.
+local CUT_SHORT = { iterations = true, stalled = true, time_limit = true }
+
+result.symmetry_advice = 'if the state has symmetries, try symmetry = "auto" (--symmetry auto)'
+
+--- Whether each term stands for its orbit under a group.
+---@param found Result
+---@return boolean
+function result.has_orbits(found)
+  return type(found.symmetry) == "table" and found.symmetry.used == true and not found.expanded
+end
 
 ---@param stopped_by string?
 ---@return string
@@ -162,6 +176,17 @@ local function add_confidence(lines, found)
 end
 
 ---@param found Result
+---@return string?
+local function symmetry_line(found)
+  local symmetry = found.symmetry
+  if type(symmetry) == "table" then
+    return (symmetry.used and "using %s" or "no symmetry was used: %s"):format(symmetry.description)
+  end
+  local is_plain = found.state_digest and found.method == "default" and not found.interval
+  return is_plain and CUT_SHORT[found.stopped_by] and result.symmetry_advice or nil
+end
+
+---@param found Result
 ---@return string
 local function summary(found)
   local status = found.converged and "converged" or "NOT converged: " .. result.stop_reason(found.stopped_by)
@@ -187,7 +212,8 @@ local function summary(found)
   if found.repaired and found.repaired > ROUNDING then
     lines[#lines + 1] = ("for the repaired state, which is %.3g from the one given"):format(found.repaired)
   end
-  local terms = #found.weights == 1 and "1 term" or #found.weights .. " terms"
+  lines[#lines + 1] = symmetry_line(found)
+  local terms = #found.weights .. (result.has_orbits(found) and " orbit" or " term") .. (#found.weights == 1 and "" or "s")
   local seconds = (found.seconds < 10 and "%.2g" or "%.0f"):format(found.seconds)
   lines[#lines + 1] = ("%s, %d evaluations, %s s, seed %d"):format(terms, found.evaluations, seconds, found.seed)
   return table.concat(lines, "\n  ")

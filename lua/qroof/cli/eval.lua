@@ -88,6 +88,8 @@ local function scalar_fields(result)
   end
   local proof = result.proof
   fields.interval, fields.multipliers, fields.confidence = result.interval, result.multipliers, result.confidence
+  fields.symmetry = result.symmetry
+    and { used = result.symmetry.used, description = result.symmetry.description, moments = result.symmetry.moments }
   fields.proof = proof
     and { method = proof.method, assumptions = proof.assumptions, shortfall = proof.shortfall, caveat = proof.caveat }
   return fields

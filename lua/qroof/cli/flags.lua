@@ -80,6 +80,7 @@ local SEARCH = {
   { "repair", "switch", "Take the nearest state if the matrix is not one." },
   { "lower_bound", "switch", "Also prove a lower bound." },
   { "prove", "width", "Prove an interval of at most this width; 1e-6 if none is given." },
+  { "symmetry", "unknown", "auto, or a file of unitaries that generate a group.", argument = "auto|FILE" },
 }
 
 -- These belong to the command, and are no options of the call.

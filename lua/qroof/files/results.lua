@@ -38,6 +38,9 @@ end
 ---@return string bytes
 function results.decomposition(result)
   local terms = {}
+  if require("qroof.result").has_orbits(result) then
+    result = require("qroof.symmetry.orbits").expand_orbits(result)
+  end
   for i, ket in ipairs(result.states) do
     terms[i] = math.sqrt(result.weights[i]) * ket
   end

@@ -22,12 +22,17 @@ local UNASKED_STOPS = { iterations = true, stalled = true, interrupt = true }
 ---@param formula Formula
 ---@return Result
 local function solve(call, formula)
-  local settings = call.settings
+  local settings, width, found, unused = call.settings, options.width(call.measure, call.settings), nil, nil
+  if options.symmetry(call.measure, settings) then
+    found, unused = require "qroof.symmetry"(call, formula)
+  end
   local seconds = call.budget:left(settings.lower_bound and 1 / 2 or 1)
-  local found = search(call, formula, { seconds = seconds, start = settings.start, restarts = settings.restarts })
-  if settings.lower_bound then
+  found = found or width and require("qroof.measure.proving").solve(call, formula, width)
+    or search(call, formula, { seconds = seconds, start = settings.start, restarts = settings.restarts })
+  if settings.lower_bound and not width then
     outcome.add_lower_bound(call, found)
   end
+  found.symmetry = found.symmetry or unused
   return found
 end
 
@@ -52,14 +57,14 @@ end
 ---@param settings table
 local function refuse_oversize(measure, state, settings)
   if not native.is_matrix(state) or state.rows < LARGE_LEVELS or state.rows ~= state.columns or settings.repair
-    or measure.transform then
+    or measure.transform or options.symmetry(measure, settings) then
     return
   end
   local has_choice = measure.constants or measure.alternatives
   local most = roofs.most_rank(state.rows, settings.terms or has_choice or settings.method == "paper")
   if spectra.rank_exceeds(state, most) then
-    check.fail("%s: the search would need more memory than the limit here, which admits a rank of %d at most",
-      measure.name, most)
+    check.fail("%s: the search would need more memory than the limit here, which admits a rank of %d at most; %s",
+      measure.name, most, result.symmetry_advice)
   end
 end
 
@@ -82,8 +87,7 @@ return function(measure, state, given)
   record.cut = formula.built_in and type(record.cut) == "number" and { record.cut } or record.cut
   local budget = budgets.new(settings.time_limit, started)
   local call = { measure = measure, settings = settings, spectrum = decomposed, given = spectrum, budget = budget }
-  local width = options.width(measure, settings)
-  local found = width and require("qroof.measure.proving").solve(call, formula, width) or solve(call, formula)
+  local found = solve(call, formula)
   found.measure, found.method, found.seed = measure.name, settings.method, settings.seed
   found.converged, found.repaired = not found.stopped_by, spectrum.repaired
   found.options, found.version, found.state_digest = record, version, native.digest(state)

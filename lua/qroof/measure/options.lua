@@ -2,6 +2,7 @@
 local check = require "qroof.check"
 local defaults = require "qroof.defaults"
 local dims = require "qroof.matrix.dims"
+local native = require "qroof.native.matrix"
 local search = require "qroof.native.roof"
 
 local options = {}
@@ -13,7 +14,7 @@ local INCIDENTAL = { threads = true, progress = true }
 local MOST_NESTING = 16
 local USUAL_WIDTH = 1e-6
 -- These came after measures could have options of their own by any other name, so those keep their meaning.
-local YIELDING = { prove = true }
+local YIELDING = { prove = true, symmetry = true }
 
 ---@param value any
 ---@param name string
@@ -57,6 +58,17 @@ local CHECKS = {
     end
     local valid = type(value) == "number" and value > 0 and value < math.huge
     return check.that(valid, name, "a positive width such as 1e-6, true or false", value)
+  end,
+  symmetry = function(value, name)
+    if value == "auto" or type(value) == "boolean" then
+      return value and "auto"
+    end
+    local list = native.is_matrix(value) and { value } or value
+    check.that(type(list) == "table" and list[1], name, '"auto" or a list of unitaries', value)
+    for _, unitary in ipairs(list) do
+      check.plain_matrix(unitary, "each symmetry")
+    end
+    return list
   end,
   dims = function(value)
     return dims.check(value)
@@ -140,6 +152,9 @@ local function check_together(measure, settings)
     check.fail 'trivialization belongs to the published algorithm; add method = "paper" (--method paper)'
   elseif settings.method == "paper" and (settings.start or settings.refine) then
     check.fail 'method = "paper" starts at random and does not refine; leave out start and refine'
+  elseif options.symmetry(measure, settings)
+    and (settings.method == "paper" or settings.terms or settings.refine == false) then
+    check.fail "symmetry has a search of its own; leave out method, terms and refine"
   elseif settings.lower_bound and not measure.lower_bound then
     check.fail("%s has no proven lower bound; a measure supplies one in its field lower_bound", measure.name)
   elseif measure.unit == "nats" and settings.base then
@@ -197,6 +212,14 @@ end
 ---@return number?
 function options.width(measure, settings)
   return settings.prove and not options.own(measure).prove and settings.prove or nil
+end
+
+--- The symmetry that the call asks to have used, if any.
+---@param measure Measure
+---@param settings table
+---@return "auto"|Matrix[]|nil
+function options.symmetry(measure, settings)
+  return settings.symmetry and not options.own(measure).symmetry and settings.symmetry or nil
 end
 
 --- Copies plain tables, and shares all else.

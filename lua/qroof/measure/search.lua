@@ -7,6 +7,7 @@ local native = require "qroof.native.matrix"
 local outcome = require "qroof.measure.outcome"
 local progress = require "qroof.measure.progress"
 local recording = require "qroof.measure.recording"
+local result = require "qroof.result"
 local roofs = require "qroof.native.roof"
 local system = require "qroof.native.system"
 
@@ -107,7 +108,8 @@ local function search(call, formula, run)
     recording.explain_fault(formula, tape, last)
     return search(call, formula, run)
   elseif not found then
-    check.fail("%s: %s", measure.name, reason)
+    local advice = reason:find "memory" and not call.settings.symmetry and "; " .. result.symmetry_advice or ""
+    check.fail("%s: %s%s", measure.name, reason, advice)
   elseif not formula.built_in then
     agreement.check_terms(formula, tape, found)
   end

@@ -46,8 +46,7 @@ local function completed(judge, colours, order, left)
     return judge:accepts { permutation = order } and { permutation = order } or nil
   end
   for offset = 0, #colours - 1 do
-    local image = (place + offset) % #colours + 1
-    image = offset > 0 and (offset <= place and offset or offset + 1) or image
+    local image = offset == 0 and place + 1 or offset <= place and offset or offset + 1
     local found = not taken[image] and left.trials > 0 and left.branches > 0
       and completed(judge, colours, table.move({ image }, 1, 1, place + 1, { table.unpack(order) }), left)
     if found then
