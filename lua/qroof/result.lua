@@ -213,7 +213,8 @@ local function summary(found)
     lines[#lines + 1] = ("for the repaired state, which is %.3g from the one given"):format(found.repaired)
   end
   lines[#lines + 1] = symmetry_line(found)
-  local terms = #found.weights .. (result.has_orbits(found) and " orbit" or " term") .. (#found.weights == 1 and "" or "s")
+  local noun = result.has_orbits(found) and "orbit" or "term"
+  local terms = ("%d %s%s"):format(#found.weights, noun, #found.weights == 1 and "" or "s")
   local seconds = (found.seconds < 10 and "%.2g" or "%.0f"):format(found.seconds)
   lines[#lines + 1] = ("%s, %d evaluations, %s s, seed %d"):format(terms, found.evaluations, seconds, found.seed)
   return table.concat(lines, "\n  ")

@@ -87,7 +87,8 @@ static void mix(Complex *packed, const Mixer *mixer) {
   memset(packed, 0, mixer->length * sizeof *packed);
   for (int number = 0; number < sample->levels; number++)
     packed[sample->row[number] + number - sample->first[number]] = shift;
-  for (const Generator *generator = algebra->generators; generator < algebra->generators + algebra->count; generator++) {
+  for (const Generator *generator = algebra->generators; generator < algebra->generators + algebra->count;
+       generator++) {
     const Complex factor = coefficient(mixer);
     for (size_t index = 0; index < element_count(algebra, generator); index++)
       if (locate(&row, &column, algebra, generator, index)) {
@@ -98,7 +99,8 @@ static void mix(Complex *packed, const Mixer *mixer) {
   }
 }
 
-static void multiply_packed(Complex *result, const Complex *a, Orientation a_as, const Complex *b, const Sample *sample) {
+static void multiply_packed(Complex *result, const Complex *a, Orientation a_as, const Complex *b,
+                            const Sample *sample) {
   for (int first = 0; first < sample->levels; first += sample->size[first]) {
     const size_t at = sample->row[first];
     const int size = sample->size[first];

@@ -1,5 +1,6 @@
-// A random Hermitian element of the algebra that some operators generate, with its eigenvectors, and a second element in
-// that basis. Both are block diagonal over the connected components of the generators, which keeps eigenvectors sparse.
+// A random Hermitian element of the algebra that some operators generate, with its eigenvectors, and a second element
+// in that basis. Both are block diagonal over the connected components of the generators, which keeps eigenvectors
+// sparse.
 #ifndef QROOF_SYMMETRY_ALGEBRA_H
 #define QROOF_SYMMETRY_ALGEBRA_H
 

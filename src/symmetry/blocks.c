@@ -62,7 +62,8 @@ static int group_eigenspaces(Splitter *self, Arena *arena, Ranked *ranked) {
 }
 
 // The part of the link, or of its adjoint, that leads from one eigenspace to another.
-static void gather_link(Complex *part, const Splitter *self, const Eigenspace *to, const Eigenspace *from, bool adjoint) {
+static void gather_link(Complex *part, const Splitter *self, const Eigenspace *to, const Eigenspace *from,
+                        bool adjoint) {
   for (int a = 0; a < to->size; a++)
     for (int b = 0; b < from->size; b++) {
       const int row = to->members[a].number, column = from->members[b].number;
@@ -132,7 +133,8 @@ static bool choose_copies(double *eigenvalues, Splitter *self, const Eigenspace 
     multiply(images, kets, AS_IS, self->state, TRANSPOSED, size, levels, levels);
     for (size_t a = 0; a < (size_t)size; a++)
       for (size_t b = 0; b < (size_t)size; b++)
-        self->first[a * size + b] = denoised(inner_product(kets + a * levels, images + b * levels, levels), ELEMENT_NOISE / 10);
+        self->first[a * size + b] =
+            denoised(inner_product(kets + a * levels, images + b * levels, levels), ELEMENT_NOISE / 10);
     fine = hermitian_eigen(eigenvalues, root->frame, self->first, size, self->failure);
   }
   arena_clear(&arena);
@@ -142,7 +144,8 @@ static bool choose_copies(double *eigenvalues, Splitter *self, const Eigenspace 
 static bool carry_frame(Splitter *self, int index) {
   const Eigenspace *space = &self->spaces[index], *parent = &self->spaces[space->parent];
   const int size = space->size;
-  gather_link(self->first, self, space, parent, *link_at(self, space->parent, index) > *link_at(self, index, space->parent));
+  gather_link(self->first, self, space, parent,
+              *link_at(self, space->parent, index) > *link_at(self, index, space->parent));
   multiply(self->second, self->first, AS_IS, parent->frame, AS_IS, size, size, size);
   return polar_factor(space->frame, self->second, size, size, self->failure);
 }
@@ -172,7 +175,8 @@ static void export_block(Blocks *blocks, const Splitter *self, const int *order,
       const Eigenspace *space = &self->spaces[order[i]];
       Complex *ket = memset(blocks->vectors + (size_t)blocks->size++ * levels, 0, (size_t)levels * sizeof *ket);
       for (int a = 0; a < size; a++)
-        add_vector(ket, &self->sample, space->members[a].number, denoised(space->frame[(size_t)a * size + copies], ELEMENT_NOISE));
+        add_vector(ket, &self->sample, space->members[a].number,
+                   denoised(space->frame[(size_t)a * size + copies], ELEMENT_NOISE));
     }
   blocks->copy_count += copies;
   blocks->dimensions[blocks->count] = dimension;
@@ -226,7 +230,8 @@ bool find_blocks(Blocks *blocks, Arena *arena, const Algebra *algebra, const Com
     Arena scratch = {0};
     Random random = random_stream(seed, (uint64_t)attempt);
     Splitter self = {.state = state, .failure = failure};
-    fine = algebra_sample(&self.sample, &scratch, algebra, DEGREES[attempt], real && attempt < REAL_SAMPLES, &random, failure) &&
+    fine = algebra_sample(&self.sample, &scratch, algebra, DEGREES[attempt], real && attempt < REAL_SAMPLES, &random,
+                          failure) &&
            split(blocks, &self, &scratch);
     arena_clear(&scratch);
   }

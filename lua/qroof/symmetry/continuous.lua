@@ -11,7 +11,7 @@ local operations = native.operations
 -- On a subsystem with more levels only diagonal h_k are tried; so too above the second size, unless the formula ignores
 -- all of that subsystem's unitaries.
 local MOST_FULL_LEVELS, MOST_TESTED_LEVELS = 64, 8
-local MOST_STEPS, PASSES_NEEDED = 700, 8
+local MOST_STEPS, MOST_IDLE_STEPS, PASSES_NEEDED = 700, 4, 8
 -- Relative to the state's norm. The first is aimed for, and the second accepted once the steps gain nothing.
 local COMMUTING, NEARLY_COMMUTING = 1e-14, 1e-12
 local VANISHED, LEAST_SLOPE = 1e-7, 1e-11
@@ -47,7 +47,8 @@ local function unpacked(self, column)
   local bytes, hamiltonians, at = native.to_bytes(column), {}, 0
   for site, levels in ipairs(self.judge.dims) do
     local length = self.masks[site] and 16 * levels * levels or 0
-    hamiltonians[site] = length > 0 and native.from_bytes(levels, levels, bytes:sub(at + 1, at + length)) or native.zeros(levels, levels)
+    hamiltonians[site] = length > 0 and native.from_bytes(levels, levels, bytes:sub(at + 1, at + length))
+      or native.zeros(levels, levels)
     at = at + length
   end
   return hamiltonians
@@ -153,7 +154,8 @@ local function projected(self, column)
     else
       local defect, away = state_direction(self, column)
       idle, best = defect < best / 2 and 0 or idle + 1, math.min(best, defect)
-      if defect <= COMMUTING * column:norm() or defect <= NEARLY_COMMUTING * column:norm() and idle > 4 or not exclude(self, away) then
+      if defect <= (idle > MOST_IDLE_STEPS and NEARLY_COMMUTING or COMMUTING) * column:norm()
+        or not exclude(self, away) then
         return column / column:norm()
       end
     end

@@ -8,6 +8,13 @@ local MOST_TRIALS, MOST_BRANCHES = 24, 2000
 local SAME_MARGINAL = 1e-9
 local MOST_STRINGS, MOST_REFUSALS = 1 << 12, 256
 
+---@param a Matrix
+---@param b Matrix
+---@return boolean
+local function is_same(a, b)
+  return a.rows == b.rows and (a - b):norm() < SAME_MARGINAL
+end
+
 --- Gives each ordered pair of subsystems a number, the same where their marginals are.
 ---@param judge Judge
 ---@return integer[][]
@@ -17,7 +24,7 @@ local function pair_colours(judge)
     colours[a] = {}
     for b = 1, #dims do
       local marginal, colour = judge.rho:reduce((a == b or #dims == 2) and { a } or { a, b }), 1
-      while marginals[colour] and not (marginals[colour].rows == marginal.rows and (marginals[colour] - marginal):norm() < SAME_MARGINAL) do
+      while marginals[colour] and not is_same(marginals[colour], marginal) do
         colour = colour + 1
       end
       marginals[colour], colours[a][b] = marginals[colour] or marginal, colour
@@ -121,10 +128,12 @@ end
 ---@param judge Judge
 ---@return Generator[]
 function discrete.strings(judge)
-  local u, v, rho_u, rho_v = judge.probes:column(1), judge.probes:column(2), judge.images:column(1), judge.images:column(2)
+  local u, v = judge.probes:column(1), judge.probes:column(2)
+  local rho_u, rho_v = judge.images:column(1), judge.images:column(2)
   local difference = (v * rho_u:dagger() - rho_v * u:dagger()):with_dims(judge.dims)
   local found, group, is_member, refusals = {}, { 0 }, { [0] = true }, 0
-  for _, number in ipairs(native.weyl_strings(difference, 10 * judge.state_tolerance * rho_u:norm(), MOST_STRINGS)) do
+  local tolerance = 10 * judge.state_tolerance * rho_u:norm()
+  for _, number in ipairs(native.weyl_strings(difference, tolerance, MOST_STRINGS)) do
     local generator = not is_member[number] and string_of(number, judge.dims)
     if #group > MOST_STRINGS or refusals > MOST_REFUSALS or judge.budget:stopped_by() then
       break

@@ -38,10 +38,12 @@ local function checked(judge, unitaries, name)
   local list, levels = {}, judge.rho.rows
   for index, unitary in ipairs(unitaries) do
     local what = #unitaries > 1 and ("symmetry %d of %d"):format(index, #unitaries) or "the symmetry"
-    check.that(unitary.rows == levels and unitary.columns == levels, what, ("a %dx%d matrix, like the state"):format(levels, levels), unitary)
+    local shape = ("a %dx%d matrix, like the state"):format(levels, levels)
+    check.that(unitary.rows == levels and unitary.columns == levels, what, shape, unitary)
     local defect = (unitary:dagger() * (unitary * judge.probes) - judge.probes):norm() / judge.probes:norm()
     if defect > UNITARY_TOLERANCE then
-      check.fail("%s is not unitary, by %.2g; for a continuous symmetry give q.matrix_exp(q.i * generator)", what, defect)
+      check.fail("%s is not unitary, by %.2g; for a continuous symmetry give q.matrix_exp(q.i * generator)",
+        what, defect)
     end
     list[index] = { unitary = unitary }
     local change = judge:state_change(list[index])
@@ -50,7 +52,8 @@ local function checked(judge, unitaries, name)
     end
     change = judge:formula_change(list[index])
     if change > 0 then
-      check.fail("%s does not leave the formula of %s unchanged: it moves it by %.2g on a random ket", what, name, change)
+      check.fail("%s does not leave the formula of %s unchanged: it moves it by %.2g on a random ket",
+        what, name, change)
     end
   end
   return list
@@ -87,7 +90,8 @@ local function problem_of(call, judge, list)
   end
   local problem = problems.new(blocks, rows:transpose(), judge.source)
   for index, ket in ipairs(call.settings.start and call.settings.start.states or {}) do
-    check.that(#check.plain_matrix(ket, "each state of start") == rows.columns, "each state of start", "as large as the state", ket)
+    local what = "each state of start"
+    check.that(#check.plain_matrix(ket, what) == rows.columns, what, "as large as the state", ket)
     problem.candidates = problem.candidates or {}
     problem.candidates[index] = { row = (rows * ket:conj()):conj() }
   end
@@ -116,7 +120,8 @@ local function search_orbits(call, formula, judge, list)
     found.witness = (problem.basis * witness * problem.basis:dagger()):with_dims(formula.dims)
   end
   found.multipliers, found.offset, found.residual, found.terms = nil, nil, nil, nil
-  found.symmetry = { used = true, description = generators.describe(list, formula.dims), generators = list, moments = #problem.box.low }
+  found.symmetry = { used = true, description = generators.describe(list, formula.dims), generators = list,
+    moments = #problem.box.low }
   outcome.convert(call, found)
   return found
 end

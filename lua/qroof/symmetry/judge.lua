@@ -90,7 +90,9 @@ function Judge:formula_change(generator)
       self.terms[index] = own
     end
     local change = math.abs(term.value - own.value)
-    largest = change > self.formula_tolerance * math.max(1, math.abs(own.value)) and math.max(largest, change) or largest
+    if change > self.formula_tolerance * math.max(1, math.abs(own.value)) then
+      largest = math.max(largest, change)
+    end
   end
   return largest * math.abs(self.engine.unit)
 end
@@ -116,7 +118,9 @@ function Judge:accepts_terms(list, found)
   for index, ket in ipairs(found.states) do
     for step = 1, 2 * #list + 2 do
       local generator = list[step <= #list and step or self.source:index(#list)]
-      ket = (step > #list or self.source:uniform() < 0.7) and generators.apply(generator, ket, self.dims, 9 * self.source:normal()) or ket
+      if step > #list or self.source:uniform() < 0.7 then
+        ket = generators.apply(generator, ket, self.dims, 9 * self.source:normal())
+      end
     end
     moved[index] = ket
   end
@@ -141,7 +145,8 @@ end
 return function(call, formula, parts)
   local levels, none = axes.size(formula.dims), { low = {}, high = {}, scales = {} }
   local problem = { space = parts.space, size = levels, box = none }
-  local self = setmetatable({ rho = parts.rho, dims = formula.dims, source = parts.source, budget = call.budget, kets = {} }, Judge)
+  local self = setmetatable({ rho = parts.rho, dims = formula.dims, source = parts.source, kets = {} }, Judge)
+  self.budget = call.budget
   self.engine = new_engine(call, formula, parts.tape, problem, parts.budget)
   self.probes = native.operations.view(parts.source:gaussian(levels, PROBES), { levels, PROBES }, { PROBES, 1 })
   self.images = parts.rho * self.probes

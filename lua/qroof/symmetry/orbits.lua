@@ -32,14 +32,15 @@ local function orbit_of(first, list, room)
         end
       end
     end
-    bins[bin], orbit[#orbit + 1] = table.move({ ket }, 1, 1, #(bins[bin] or {}) + 1, bins[bin] or {}), ket:with_dims(dims)
+    bins[bin], orbit[#orbit + 1] = bins[bin] or {}, ket:with_dims(dims)
+    table.insert(bins[bin], ket)
   end
   add(first)
   for _, ket in ipairs(orbit) do
     for _, generator in ipairs(list) do
       local image = generators.apply(generator, ket, dims)
       if generator.hamiltonians and not is_same(ket, image) then
-        check.fail "the orbits are infinite, since the symmetry is continuous; give a finite group as a list of unitaries"
+        check.fail "the orbits are infinite, since the symmetry is continuous; give a finite group of unitaries"
       end
       add(image)
     end

@@ -57,8 +57,9 @@ function problems.new(blocks, basis, source)
         add(joining(offset, other, dimension, 1, 0), 0, variance)
         add(joining(offset, other, dimension, 0, 1), 0, variance)
       end
-      local bytes = ("\0"):rep(16 * offset) .. native.to_bytes(source:unit(dimension)) .. ("\0"):rep(16 * (size - offset - dimension))
-      start[#start + 1], offset = { row = native.from_bytes(size, 1, bytes), weight = weight }, offset + dimension
+      local bytes = ("\0"):rep(16 * offset) .. native.to_bytes(source:unit(dimension))
+      start[#start + 1] = { row = native.from_bytes(size, 1, string.pack("c" .. 16 * size, bytes)), weight = weight }
+      offset = offset + dimension
     end
   end
   return { space = moments.space(size, operators, basis), size = size, basis = basis, start = start, slack = SLACK,

@@ -9,7 +9,8 @@
 
 static const Matrix *check_square(lua_State *L, int index) {
   const Matrix *matrix = check_matrix(L, index);
-  luaL_argcheck(L, matrix->shape.rows == matrix->shape.columns && matrix_is_finite(matrix), index, "a square matrix expected");
+  luaL_argcheck(L, matrix->shape.rows == matrix->shape.columns && matrix_is_finite(matrix), index,
+                "a square matrix expected");
   return matrix;
 }
 
