@@ -34,6 +34,15 @@ local function check_promises(script, output)
   end
 end
 
+--- The fragments that lead to a page's headings, as GitHub makes them.
+local function anchors_of(page)
+  local anchors = {}
+  for heading in ("\n" .. page):gmatch "\n#+ ([^\n]*)" do
+    anchors[heading:lower():gsub("[^%w _-]", ""):gsub(" ", "-")] = true
+  end
+  return anchors
+end
+
 for _, path in ipairs(pages()) do
   describe(path, function()
     local page = read(path)
@@ -49,14 +58,26 @@ for _, path in ipairs(pages()) do
       end)
     end
 
-    it("links only to files that exist", function()
-      for target in page:gsub("```.-```", ""):gmatch "%]%(([%w_./-]+%.%a+)[#)]" do
-        local file <close> = io.open(path:match "^(.-)[^/]*$" .. target)
+    it("links only to files and headings that exist", function()
+      for name, anchor in page:gsub("```.-```", ""):gmatch "%]%(([%w_./-]*)#?([%w_-]*)%)" do
+        local target = name == "" and path or path:match "^(.-)[^/]*$" .. name
+        local file <close> = io.open(target)
         assert.truthy(file, target)
+        assert.truthy(anchor == "" or anchors_of(read(target))[anchor], target .. "#" .. anchor)
       end
     end)
   end)
 end
+
+describe("the README", function()
+  it("links to every page of the manual", function()
+    for _, path in ipairs(pages()) do
+      if path:find "^docs/[^/]*$" then
+        assert.matches("](" .. path, read "README.md", 1, true)
+      end
+    end
+  end)
+end)
 
 describe("the pages on the command line", function()
   local page = read "docs/command-line.md"
