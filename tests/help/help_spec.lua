@@ -20,6 +20,24 @@ describe("help", function()
     assert.matches("q.plot(series, options)", help.text "x_label", 1, true)
   end)
 
+  it("shows the row that explains an option or a field", function()
+    assert.matches("\n  prove +A width.*'prove' is also in:.*q.least", (help.text "prove":gsub("\27%[%d+m", "")))
+    assert.matches("An estimate of the distance", help.text "witness")
+    assert.no_match("time_limit", help.text "seed")
+  end)
+
+  it("takes spaces for the underscores of a name", function()
+    assert.equal(help.text "entanglement_of_formation", help.text "entanglement of formation")
+  end)
+
+  it("shows no link as Markdown", function()
+    for _, page in ipairs(reference.pages "manual") do
+      for _, section in ipairs { { text = page.introduction }, table.unpack(page.entries) } do
+        assert.no_match("%]%([%w_-]*[./#]", render.markdown((section.text:gsub("```.-```", ""))))
+      end
+    end
+  end)
+
   it("opens the topics of the manual, and each section that it lists", function()
     assert.matches("Topics of the manual.*bounds", help.text())
     assert.matches('help "bounds: ', help.text "bounds", 1, true)
@@ -91,6 +109,11 @@ describe("help", function()
     local text = render.markdown("One\ntwo `x`.\n\n| A | B |\n| --- | --- |\n| `abc` | \\|c\\|² |\n\n"
       .. "```lua\na()\n\nb()\n```")
     assert.equal("One two x.\n\n  A    B\n  abc  |c|²\n\n    a()\n\n    b()", (text:gsub("\27%[%d+m", "")))
+  end)
+
+  it("labels the cells of a wide table, and keeps numbered items apart", function()
+    assert.equal("  A: x\n      C: z", render.markdown "| A | B | C |\n| --- | --- | --- |\n| x | | z |")
+    assert.equal("1. a b\n2. c", render.markdown "1. a\n   b\n2. c")
   end)
 end)
 

@@ -111,12 +111,35 @@ local function name_text(name)
     or parent and help.resolve(full) ~= nil and full_text(parent) or nil
 end
 
+--- The rows of an entry's tables that begin with some code, each under its table's heading.
+---@param entry Entry
+---@param code string
+---@return string?
+local function rows_text(entry, code)
+  local tables = {}
+  for heading, rows in (entry.text .. "\n\n"):gmatch "%f[^\n](|[^\n]*)(.-)\n\n" do
+    for row, first_cell in rows:gmatch "(\n|([^|]*)[^\n]*)" do
+      tables[#tables + 1] = first_cell:find(code, 1, true) and heading .. row or nil
+    end
+  end
+  return tables[1] and render.section(entry.signature, table.concat(tables, "\n\n"))
+end
+
 -- Options and the fields of a result have no entry of their own, but stand as code in one.
 ---@param name string
 ---@return string?
 local function mention_text(name)
-  local found = entries_where(function(_, entry) return entry.text:find("`" .. name .. "`", 1, true) end)
-  return found and (#found == 1 and full_text(found) or ("'%s' is explained in:\n%s"):format(name, signatures(found)))
+  local code, parts, others = "`" .. name .. "`", {}, {}
+  for _, entry in ipairs(entries_where(function(_, entry) return entry.text:find(code, 1, true) end) or {}) do
+    local rows = rows_text(entry, code)
+    table.insert(rows and parts or others, rows or entry)
+  end
+  if #others == 1 and not parts[1] then
+    return full_text(others)
+  elseif others[1] then
+    parts[#parts + 1] = ("'%s' is %s in:\n%s"):format(name, parts[1] and "also" or "explained", signatures(others))
+  end
+  return parts[1] and table.concat(parts, "\n\n")
 end
 
 ---@param name string
@@ -211,7 +234,7 @@ function help.text(name)
     return overview()
   end
   local bare = name:gsub("%s*[({].*", "")
-  return not name:find ": " and name_text(bare) or search.topic(name) or mention_text(bare)
+  return not name:find ": " and name_text((bare:gsub(" ", "_"))) or search.topic(name) or mention_text(bare)
     or not bare:find "^%a+[.:][%w_.]+$" and search.phrase(bare) or fail_unknown(bare)
 end
 
