@@ -27,15 +27,12 @@ local function wootters_concurrence(rho)
   return math.max(0, 2 * values[1] - values:sum())
 end
 
--- A measure of one's own needs only its value on a pure state. For two qubits this one's roof is half the squared
--- concurrence.
-local tsallis = q.measure {
-  name = "tsallis_entanglement",
-  defaults = { alpha = 2 },
-  pure = function(psi, options)
-    return (1 - q.pow(psi:schmidt_weights { 1 }, options.alpha):sum()) / (options.alpha - 1)
-  end,
-}
+--- A measure of one's own needs only its value on a pure state. For two qubits this roof is the squared concurrence.
+---@param psi Matrix
+---@return number|Matrix
+local function tangle(psi)
+  return 2 * (1 - psi:reduce({ 1 }):purity())
+end
 
 local formation = q.measures.entanglement_of_formation
 local qubits = q.states.random({ 2, 2 }, { rank = 2, seed = 7 })
@@ -46,6 +43,6 @@ show("entanglement of formation, 3x3 Werner state", formation(q.states.werner(3,
 show("entanglement of formation, 5x5 Werner state", formation(q.states.werner(5, 0.5)), werner_formation(5, 0.5))
 show("concurrence, two random qubits", q.measures.concurrence(qubits), wootters_concurrence(qubits))
 show("geometric coherence, one qubit", q.measures.geometric_coherence(qubit), (1 - math.sqrt(1 - 4 * 0.3 ^ 2)) / 2)
-show("Tsallis entanglement, defined in scripts/demo.lua", tsallis(qubits), wootters_concurrence(qubits) ^ 2 / 2)
+show("tangle, defined in scripts/demo.lua", q.roof(tangle, qubits), wootters_concurrence(qubits) ^ 2)
 
 print("\nA result prints like this:\n" .. tostring(formation(qubits, { base = 2 })))

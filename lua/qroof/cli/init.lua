@@ -31,7 +31,7 @@ function commands.measures(arguments)
   usage.parse(usage.parser("qroof measures", "List the built-in measures."), { table.unpack(arguments, 2) })
   local measures = require "qroof.measures"
   for _, name in ipairs(require("qroof.check").names(measures)) do
-    print(("%-27s %s"):format(name, measures[name].description))
+    print(("%-30s %s"):format(name, measures[name].description))
   end
 end
 
