@@ -1,5 +1,6 @@
 -- What a measure returns: a table of plain fields that prints as a summary.
 local check = require "qroof.check"
+local decimal = require "qroof.files.decimal"
 local dims = require "qroof.matrix.dims"
 
 local result = {}
@@ -89,21 +90,6 @@ function result.stop_reason(stopped_by)
   return STOPS[stopped_by] or "a limit ended it"
 end
 
---- Rounded down or up, so that a printed interval still holds the roof.
----@param value number
----@param direction 1|-1
----@param digits integer? 12 by default
----@return string
-local function rounded_outwards(value, direction, digits)
-  digits = digits or 12
-  local format = "%." .. digits .. "g"
-  local text = format:format(value)
-  if (tonumber(text) or value) * direction < value * direction then
-    text = format:format(tonumber(text) + direction * 10 ^ (math.floor(math.log(math.abs(value), 10)) + 1 - digits))
-  end
-  return text
-end
-
 ---@param found Result
 ---@return string
 local function headline(found)
@@ -112,9 +98,9 @@ local function headline(found)
   local ends = found.interval or found.lower_bound and found.bound == "upper" and { found.lower_bound, found.value }
   if found.confidence then
     return ("%s = %.6g%s, in [%s, %s] with %.10g%% confidence"):format(found.measure, found.value, unit,
-      rounded_outwards(found.low, -1, 6), rounded_outwards(found.high, 1, 6), 100 * found.confidence.level)
+      decimal.outwards(found.low, -1, 6), decimal.outwards(found.high, 1, 6), 100 * found.confidence.level)
   elseif ends then
-    local low, high = rounded_outwards(ends[1], -1), rounded_outwards(ends[2], 1)
+    local low, high = decimal.outwards(ends[1], -1, 12), decimal.outwards(ends[2], 1, 12)
     return ("%s in [%s, %s]%s"):format(name, low, high, unit)
   end
   return ("%s = %.12g%s"):format(name, found.value, unit)
@@ -171,8 +157,8 @@ local function add_confidence(lines, found)
   lines[#lines + 1] = not confidence.fits and "NO state fits the counts within their shot noise, as both ends assume"
     or nil
   lines[#lines + 1] = ("the value is that of the likeliest state%s:"):format(found.interval
-    and (", for which it is in [%s, %s]"):format(rounded_outwards(found.interval[1], -1),
-      rounded_outwards(found.interval[2], 1)) or "")
+    and (", for which it is in [%s, %s]"):format(decimal.outwards(found.interval[1], -1, 12),
+      decimal.outwards(found.interval[2], 1, 12)) or "")
 end
 
 ---@param found Result
@@ -201,7 +187,7 @@ local function summary(found)
   lines[#lines + 1] = ("%s bound%s from the search, %s, %s"):format(found.bound, value, status, gap)
   if found.lower_bound then
     lines[#lines + 1] =
-      ("proven lower bound %s (%s)"):format(rounded_outwards(found.lower_bound, -1), found.lower_bound_method)
+      ("proven lower bound %s (%s)"):format(decimal.outwards(found.lower_bound, -1, 12), found.lower_bound_method)
   elseif found.lower_bound_refusal then
     lines[#lines + 1] = "no proven lower bound: " .. found.lower_bound_refusal
   end

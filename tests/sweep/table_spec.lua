@@ -30,6 +30,15 @@ describe("a sweep's details", function()
     assert.same({ 0.25, 0.75, false, 0.25, 0.75, false },
       { row.interval_low, row.interval_high, row.proven, row.e_interval_low, row.e_interval_high, row.e_proven })
   end)
+
+  it("print proven bounds rounded outwards", function()
+    local result = formation(0.9)
+    result.interval, result.lower_bound = { 0.12345678916, 0.22345678911 }, 0.99999999999
+    local t = q.sweep({ n = { 1 } }, function() return { value = result, two_words = result } end)
+    for _, text in ipairs { " 0%.1234567891 ", " 0%.2234567892 ", " 0%.9999999999%s" } do
+      assert.equal(2, select(2, tostring(t):gsub(text, "")), tostring(t))
+    end
+  end)
 end)
 
 describe("q.load of a sweep's file", function()

@@ -3,8 +3,11 @@ local atomic = require "qroof.files.atomic"
 local cells = require "qroof.tabular.cells"
 local check = require "qroof.check"
 local csv = require "qroof.tabular.csv"
+local decimal = require "qroof.files.decimal"
 
 local MOST_ROWS_PRINTED, ROWS_AT_EACH_END, WIDEST_CELL = 40, 10, 100
+-- The columns of proven bounds, and the side to which each is rounded in print.
+local PROVEN_ENDS = { lower_bound = -1, interval_low = -1, interval_high = 1 }
 
 ---@class SweepTable
 ---@field columns string[] the parameters, the values, and "error" if a point has one
@@ -151,8 +154,13 @@ local function width_of(text)
 end
 
 ---@param value any
+---@param column string?
 ---@return string
-local function printed(value)
+local function printed(value, column)
+  local direction = column and PROVEN_ENDS[("_" .. column):match "_(%l+_%l+)$"]
+  if direction and math.type(value) == "float" and value == value then
+    return decimal.outwards(value, direction, 10)
+  end
   local text = cells.label(value):gsub("%c+", " ")
   return #text > WIDEST_CELL and text:sub(1, WIDEST_CELL):gsub("[\192-\255][\128-\191]*$", "") .. "..." or text
 end
@@ -164,7 +172,7 @@ end
 local function aligned_column(name, rows)
   local texts, whole, widest_whole, widest = { printed(name) }, {}, 0, 0
   for index, row in ipairs(rows) do
-    texts[index + 1] = row and printed(row[name]) or "..."
+    texts[index + 1] = row and printed(row[name], name) or "..."
     if row and type(row[name]) == "number" then
       whole[index + 1] = #texts[index + 1]:match("^%-?%d?%d?%d?%d?")
       widest_whole = math.max(widest_whole, whole[index + 1])
