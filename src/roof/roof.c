@@ -3,8 +3,10 @@
 
 #include "matrix/algebra.h"
 #include "roof/descent/cost.h"
+#include "roof/driver/gap.h"
 #include "roof/driver/restarts.h"
 #include "roof/driver/start.h"
+#include "roof/tuning.h"
 
 #include <string.h>
 
@@ -37,10 +39,16 @@ static void witness_of_multiplier(Complex *witness, const Complex *multiplier, d
     witness[i * rank + i] += shift;
 }
 
+// A scan's resolution is in the unit of the starting terms. Where the value has outgrown that unit, the witness is
+// uncertain in proportion to the value.
+static double resolved_gap(const Witness *witness, double value) {
+  return fmax(witness_gap(witness, value), fabs(value) > MOST_PLAIN_SIZE ? least_dip(0) * fabs(value) : 0);
+}
+
 // A known limit is itself a witness, limit · I. It is used wherever it gives the smaller gap.
 static void export_witness(RoofResult *result, const Answer *answer, const Objective *objective) {
   const size_t rank = (size_t)objective->rank;
-  const double value = answer->solution.value, gap = witness_gap(&answer->witness, value);
+  const double value = answer->solution.value, gap = resolved_gap(&answer->witness, value);
   const double above_floor = fmax(0, value - objective_floor(objective));
   const Complex *multiplier = isfinite(gap) ? answer->witness.multiplier : answer->solution.multiplier;
   result->gap = fmin(above_floor, gap) * fabs(objective->unit);

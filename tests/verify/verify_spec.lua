@@ -74,6 +74,24 @@ describe("a true result holds", function()
       holds(measure(state), state, measure)
     end
   end)
+
+  it("when its finish magnifies the rounding of a roof of zero", function()
+    local measure = q.measure { pure = function(psi) return 1 - psi:reduce { 1 }:purity() end, minimum = 0,
+      finish = function(roof) return math.sqrt(math.max(roof, 0)) end }
+    for seed = 1, 40 do
+      local state = q.kron(S.random_ket({ 2 }, { seed = seed }), S.random_ket({ 2 }, { seed = -seed }))
+      holds(measure(state), state, measure)
+    end
+  end)
+
+  it("when its value is far larger than the formula is on most kets", function()
+    local function steep(psi) return q.exp(-90 * psi:reduce { 1 }:purity()) end
+    local measure = q.measure { pure = steep, roof = "concave" }
+    for seed = 1, 40 do
+      local state = random({ 2, 2 }, 2, seed)
+      holds(measure(state, { seed = seed }), state, measure)
+    end
+  end)
 end)
 
 describe("a result fails if it has another", function()

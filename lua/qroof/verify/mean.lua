@@ -95,7 +95,10 @@ function mean.check(claim)
   local found = { value = scores.mean, gap = scores.allowance }
   claim.call.scale = claim.formula.scale
   outcome.convert(claim.call, found)
-  local allowance = found.gap + ROUNDING * math.abs(found.value)
+  -- A gap looks to one side of the mean, and a finish such as a root at zero moves only on the other.
+  local above = math.abs(outcome.finish(claim.call, scores.mean + scores.allowance) - found.value)
+  local below = math.abs(outcome.finish(claim.call, scores.mean - scores.allowance) - found.value)
+  local allowance = math.max(found.gap, above, below) + ROUNDING * math.abs(found.value)
   if math.abs(found.value - check.number(result.value, "the value")) > allowance then
     local text = "the terms give %.15g, but the result says %.15g%s"
     return "failed", text:format(found.value, result.value, other_cause(claim))
