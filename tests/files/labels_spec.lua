@@ -45,6 +45,7 @@ describe("a matrix is read with", function()
     ["printed parts"] = "real:\n[[0.75 0.25]\n [-0.125 0.25]]\nimag:\n[[0 -0.5]\n [0.5 0]]",
     ["named halves"] = "re0,re1,im0,im1\n0.75,0.25,0,-0.5\n-0.125,0.25,0.5,0",
     ["an element on each line"] = "row,col,real,imag\nV,H,-0.125,0.5\nH,H,0.75,0\nH,V,0.25,-0.5\nV,V,0.25,0",
+    ["elements labelled at the right"] = "im,re,col,row\n0,0.75,H,H\n-0.5,0.25,V,H\n0.5,-0.125,H,V\n0,0.25,V,V",
     ["elements counted from 1"] = "# i j re im\n1 1 0.75 0\n2 1 -0.125 0.5\n1 2 0.25 -0.5\n2 2 0.25 0",
     ["named elements"] = "rho_00 0.75\nrho_10 -0.125+0.5i\nrho_01 0.25-0.5i\nrho_11 0.25",
     ["labels that place it"] = { ",V,H\nH,0.25-0.5i,0.75\nV,0.25,-0.125+0.5i", { layout = "labelled" } },
@@ -72,6 +73,8 @@ describe("a ket is read with", function()
     ["bits for labels"] = "00,0.6\n01,0\n10,0\n11,0.8i",
     ["the excited level first"] = "ee 0.6\neg 0\nge 0\ngg 0.8i",
     ["labels that skip zeros"] = { "VV,0.8i\nHH,0.6", { layout = "labelled" } },
+    ["labels at the right"] = { "re,im,polarisation\n0,0.8,VV\n0.6,0,HH", { layout = "labelled" } },
+    ["a label in each comment"] = "0.6 # HH\n0 # HV\n0 # VH\n0.8i # VV",
     ["R's wrapped lines"] = "[1] 0.6+0.0i 0.0+0.0i 0.0+0.0i\n[4] 0.0+0.8i",
     ["a name before it"] = "psi = 0.6, 0, 0, 0.8i",
   })
@@ -98,6 +101,8 @@ end)
 describe("a text is refused for", function()
   refuses {
     ["letters out of order"] = { ",HH,VV,HV,VH\n1,0,0,0\n0,1,0,0", "'VV' is out of order.*labelled" },
+    ["late labels out of order"] = { "re,im,state\n0.6,0,gg\n0.8,0,ee\n0,0,ge\n0,0,eg", "'ee' is out of order" },
+    ["comments out of order"] = { "0.6 # HH\n0.8 # VV\n0 # HV\n0 # VH", "line 2, column 7.*'VV' out of order" },
     ["letters that skip states"] = { "HHH,0.5\nHVV,0.5\nVHV,0.5\nVVH,0.5", "line 2.*'HVV' is out of order" },
     ["labels that stop short"] = { "↑↑ 1\n↑↓ 0\n↓↑ 0", "out of order as the last" },
     ["an index that skips"] = { "index,amplitude\n0,0.6\n3,0.8", "'3' is out of order" },

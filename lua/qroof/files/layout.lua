@@ -208,9 +208,10 @@ end
 ---@param readings Reading[]
 ---@return string
 local function describe_all(readings)
-  local texts = {}
+  local texts, seen = {}, {}
   for k = 1, math.min(#readings, 4) do
-    texts[k] = describe(readings[k])
+    local text = describe(readings[k])
+    texts[#texts + 1], seen[text] = not seen[text] and text or nil, true
   end
   return table.concat(texts, "; or ")
 end

@@ -161,6 +161,12 @@ local function kind_of(word)
   return nil
 end
 
+---@param cell Cell
+---@return any whether it can be little else than the label of a basis state, or of an element
+function basis.is_label(cell)
+  return kind_of(name_of(cell)) or cell.text:find "^[HV]$" or cell.text:find "^|.*>" or cell.text:find "^rho_?%w+$"
+end
+
 --- Labels that are no basis are mere names. But a line "norm 1" among basis states would become one more entry, and
 --- the numbers 0 and 15 skip some.
 ---@param labels Cell[]

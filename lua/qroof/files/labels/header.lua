@@ -1,4 +1,5 @@
 -- Tells the header of a table from a title, and collects the labels of its rows.
+local basis = require "qroof.files.labels.basis"
 local columns = require "qroof.files.labels.columns"
 local fault = require "qroof.files.fault"
 local rows = require "qroof.files.text.rows"
@@ -97,6 +98,22 @@ local function index_of(body, are_pairs)
   return { first[1] and first, second[1] and second }
 end
 
+--- The columns of words after the numbers that are labels and no mere notes, as their names or their first cells show.
+---@param body Line[]
+---@param names Cell[] of all the columns
+---@return Cell[][]
+local function labels_behind(body, names)
+  local found = {}
+  for back = body[1].notes - 1, 0, -1 do
+    local column, name = {}, names[#names - back]
+    for i, line in ipairs(body) do
+      column[i] = line.cells[#line.cells - back] or line.cells[1]
+    end
+    found[#found + 1] = (name and columns.role(name.text) == "index" or basis.is_label(column[1])) and column or nil
+  end
+  return found
+end
+
 --- Gives a table its labels. The line above is its header if it names each column, or all but the first.
 ---@param found Table
 ---@param above Line|nil
@@ -118,7 +135,11 @@ function header.take(found, above, body)
   found.lists_elements = is_taken and #names == width + 2 and select(2, count_roles { names[1], names[2] }) == 2
     or second and first.text == second.text and #first.text > 1 and width <= 2
   found.index = #body == #found.rows and index_of(body, found.lists_elements) or {}
-  found.is_by_columns = is_taken and columns.lead_with_column(names)
+  if is_taken and not found.index[1] then
+    found.index = labels_behind(body, above.cells)
+    found.lists_elements = #found.index == 2 and width <= 2
+  end
+  found.is_by_columns = is_taken and columns.lead_with_column(above.cells)
   return is_taken
 end
 

@@ -91,15 +91,17 @@ local function refuse_notations(text)
 end
 
 ---@param text string
----@return { text: string, comments: table<integer, string> } with the comments that fill a line, by its number
+---@return { text: string, comments: table<integer, string>, margin: string } with the comments that fill a line, by
+---  its number, and the text with all but its comments made blank
 function markup.remove(text)
   refuse_notations(text)
-  local comments, number = {}, 0
+  local comments, margin, number = {}, {}, 0
   text = without_block_comments(without_block_comments(typeset.without_drawing(text), "(*", "*)"), "/*", "*/")
   text = text:gsub("([^\n]*)\n", function(line)
     local start = find_comment(line)
     number = number + 1
     comments[number] = start and start == line:find "%S" and line:match("^[#%%/]+ *(.*)", start) or nil
+    margin[number] = start and (" "):rep(start - 1) .. line:sub(start) or (" "):rep(#line)
     return without_decoration(start and line:sub(1, start - 1) or line) .. "\n"
   end)
   -- MATLAB continues a line after three dots.
@@ -107,7 +109,8 @@ function markup.remove(text)
   text = text:find("[", 1, true) and text:gsub(continued, "%1   %2") or text
   text = text:gsub(" %+%- ([%d.]+)%f[^%w.]( ?[^%a ])", " ± %1%2"):gsub("|([%w_\128-\255]+)|([%^\194][2\178])", "(%1)%2")
   text = text:gsub("{%s*[\"'][^{}%[%]]*}", as_complex_number)
-  return { text = text:find("\\", 1, true) and typeset.without_latex(text) or text, comments = comments }
+  text = text:find("\\", 1, true) and typeset.without_latex(text) or text
+  return { text = text, comments = comments, margin = table.concat(margin, "\n") }
 end
 
 return markup

@@ -83,6 +83,7 @@ function reader.variables(source, options)
     or fault.locate(text, table_variables, text, plain.comments, options)
   if options.layout ~= "plain" and options.layout ~= "labelled" then
     fault.locate(whole, basis.check_listings, whole)
+    fault.locate(plain.margin, basis.check_listings, plain.margin)
   end
   return all
 end
