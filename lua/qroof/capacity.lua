@@ -7,13 +7,18 @@
 local action = require "qroof.channels.action"
 local channel_of = require("qroof.channels.channel").of
 local check = require "qroof.check"
+local construct = require "qroof.matrix.construct"
+local elementwise = require "qroof.matrix.elementwise"
 local measure_options = require "qroof.measure.options"
 local native = require "qroof.native.matrix"
 local outcome = require "qroof.measure.outcome"
-local q = require "qroof"
 local result = require "qroof.result"
+local roofs = require "qroof.roof"
+local states = require "qroof.states"
 local system = require "qroof.native.system"
+local version = require "qroof.version"
 
+local abs2, log, max, xlogx = elementwise.abs2, elementwise.log, elementwise.max, elementwise.xlogx
 local operations = native.operations
 
 local OPTIONS = { "base", "seed", "threads", "time_limit" }
@@ -49,7 +54,7 @@ local function holevo_quantity(channel, packed)
   local terms, sum = packed:reshape(#packed // levels, levels):transpose(), 0
   for index = 1, terms.columns do
     local term = terms:column(index)
-    sum = sum + action.output_entropy(channel, term) + q.xlogx(operations.norm_squared(term))
+    sum = sum + action.output_entropy(channel, term) + xlogx(operations.norm_squared(term))
   end
   return action.output_entropy(channel, terms) - sum
 end
@@ -79,7 +84,7 @@ local function unpack(packed, channel)
     local weight = terms:column(index):norm() ^ 2
     if weight > LEAST_WEIGHT then
       local ket, place = terms:column(index):with_dims(channel.input_dims) / math.sqrt(weight), 1
-      while kept[place] and q.abs2(kept[place].ket:dagger() * ket) < 1 - SAME_KET do
+      while kept[place] and abs2(kept[place].ket:dagger() * ket) < 1 - SAME_KET do
         place = place + 1
       end
       kept[place] = kept[place] or { weight = 0, ket = ket }
@@ -106,7 +111,7 @@ local function run_roof(search, pure, state, options)
   local settings = search.settings
   options.seed, options.threads, options.progress = settings.seed, settings.threads, false
   options.time_limit = settings.time_limit and math.max(0, settings.time_limit - (system.seconds() - search.started))
-  local found = q.roof(pure, state, options)
+  local found = roofs.roof(pure, state, options)
   search.evaluations = search.evaluations + found.evaluations
   search.stopped_by = search.stopped_by or ENDS_EVERYTHING[found.stopped_by] and found.stopped_by
   return found
@@ -130,7 +135,7 @@ end
 ---@return Matrix vector
 ---@return number value
 local function maximise(search, objective, length, start)
-  local fixed = q.ket { 1, 0 }
+  local fixed = construct.ket { 1, 0 }
   local found = run_roof(search, function(_, _, term)
     return objective(term.inner[1])
   end, fixed, {
@@ -149,8 +154,8 @@ end
 ---@return number divergence
 local function farthest_input(search, ensemble)
   local channel = search.channel
-  local values, vectors = native.eigen(channel:apply(q.states.mixture(ensemble.weights, ensemble.states)))
-  local cost = channel:adjoint(vectors * q.diag(-q.log(q.max(values, LEAST_EIGENVALUE))) * vectors:dagger())
+  local values, vectors = native.eigen(channel:apply(states.mixture(ensemble.weights, ensemble.states)))
+  local cost = channel:adjoint(vectors * construct.diag(-log(max(values, LEAST_EIGENVALUE))) * vectors:dagger())
   cost = (cost + cost:dagger()) / 2
   return maximise(search, function(ket)
     return ket:expect(cost) - action.output_entropy(channel, ket)
@@ -183,7 +188,7 @@ end
 ---@return Ensemble
 ---@return number gap
 local function solve(search)
-  local ensemble = climb(search, decompose(search, q.states.maximally_mixed(search.channel.input_dims)))
+  local ensemble = climb(search, decompose(search, states.maximally_mixed(search.channel.input_dims)))
   for round = 1, math.huge do
     ensemble = polished(search, ensemble)
     local ket, divergence = farthest_input(search, ensemble)
@@ -211,7 +216,7 @@ local function holevo_capacity(channel, options)
   found.measure, found.method, found.seed = measure.name, settings.method, settings.seed
   found.converged, found.stopped_by = not search.stopped_by, search.stopped_by
   found.options = { base = settings.base, seed = settings.seed, time_limit = settings.time_limit }
-  found.options.channel, found.version = search.channel, q.version
+  found.options.channel, found.version = search.channel, version
   found.evaluations, found.seconds = search.evaluations, system.seconds() - search.started
   if found.stopped_by == "iterations" then
     check.warn("the search for the Holevo capacity did not converge: %s", result.stop_reason(found.stopped_by))

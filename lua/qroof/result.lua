@@ -77,6 +77,12 @@ local CUT_SHORT = { iterations = true, stalled = true, time_limit = true }
 
 result.symmetry_advice = 'if the state has symmetries, try symmetry = "auto" (--symmetry auto)'
 
+---@param value any
+---@return boolean
+function result.is_result(value)
+  return getmetatable(value) == result.metatable
+end
+
 --- Whether each term stands for its orbit under a group.
 ---@param found Result
 ---@return boolean

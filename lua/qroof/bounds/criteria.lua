@@ -1,7 +1,10 @@
 -- Entanglement criteria that cost one spectrum at most. Each bounds one of the roofs that implications.lua starts from.
-local q = require "qroof"
+local construct = require "qroof.matrix.construct"
+local elementwise = require "qroof.matrix.elementwise"
 -- Unlike the methods, these also take the numbers that 1x1 results become.
 local operations = require("qroof.native.matrix").operations
+
+local abs, sqrt, xlogx = elementwise.abs, elementwise.sqrt, elementwise.xlogx
 
 ---@class Criterion
 ---@field name string
@@ -15,7 +18,7 @@ local function partial_transpose(split)
   if #split.eigenvalues == 1 then
     norm = operations.sum(split.vectors:reshape(split.first, split.second):singular_values()) ^ 2
   elseif split:affords(split.levels) then
-    norm = q.abs(split.rho:partial_transpose(split.sides[1]):eigenvalues()):sum()
+    norm = abs(split.rho:partial_transpose(split.sides[1]):eigenvalues()):sum()
   end
   return norm and norm - split.smaller * split.doubt
 end
@@ -38,7 +41,7 @@ local function coherent_information(split)
       largest = math.max(largest, reduced:entropy())
     end
   end
-  return largest + operations.sum(q.xlogx(q.ket(split.eigenvalues))) - 40 * split.doubt
+  return largest + operations.sum(xlogx(construct.ket(split.eigenvalues))) - 40 * split.doubt
 end
 
 -- Mintert and Buchleitner: C² ≥ 2 (tr ρ² - tr ρ_A²), for either side.
@@ -57,8 +60,8 @@ local function wootters(split)
   if split.first ~= 2 or split.second ~= 2 or #split.eigenvalues == 1 then
     return nil
   end
-  local factor = split.vectors * q.sqrt(q.diag(split.eigenvalues))
-  local values = (factor:transpose() * q.kron(q.pauli.y, q.pauli.y) * factor):singular_values()
+  local factor = split.vectors * sqrt(construct.diag(split.eigenvalues))
+  local values = (factor:transpose() * construct.kron(construct.pauli.y, construct.pauli.y) * factor):singular_values()
   local concurrence = 2 * values:max() - values:sum() - split.doubt
   return split:beyond_doubt(math.max(concurrence, 0) ^ 2 / 2) and concurrence or 0
 end

@@ -11,22 +11,27 @@ local system = require "qroof.native.system"
 ---@alias LowerBound fun(rho: Matrix, options: table, context: BoundContext): number?, string, table?
 
 -- Most runs ask for no bound, so its module loads on the first call.
----@param module string
+local function entanglement() return require "qroof.bounds.entanglement" end
+local function mixtures() return require "qroof.bounds.mixtures" end
+local function coherence() return require "qroof.bounds.coherence" end
+local function fisher() return require "qroof.bounds.fisher" end
+
+---@param module fun(): table<string, LowerBound>
 ---@param name string
 ---@return LowerBound
 local function from(module, name)
   return function(rho, options, context)
-    return system.shielded(require("qroof.bounds." .. module)[name], rho, options, context)
+    return system.shielded(module()[name], rho, options, context)
   end
 end
 
 ---@type table<string, LowerBound>
 return {
-  linear_entropy = from("entanglement", "linear_entropy"),
-  entanglement_of_formation = from("entanglement", "entanglement_of_formation"),
-  concurrence = from("entanglement", "concurrence"),
-  negativity = from("entanglement", "negativity"),
-  genuine_concurrence = from("mixtures", "genuine_concurrence"),
-  geometric_coherence = from("coherence", "geometric_coherence"),
-  fisher_information = from("fisher", "fisher_information"),
+  linear_entropy = from(entanglement, "linear_entropy"),
+  entanglement_of_formation = from(entanglement, "entanglement_of_formation"),
+  concurrence = from(entanglement, "concurrence"),
+  negativity = from(entanglement, "negativity"),
+  genuine_concurrence = from(mixtures, "genuine_concurrence"),
+  geometric_coherence = from(coherence, "geometric_coherence"),
+  fisher_information = from(fisher, "fisher_information"),
 }

@@ -2,10 +2,11 @@
 local action = require "qroof.channels.action"
 local axes = require "qroof.matrix.axes"
 local check = require "qroof.check"
+local construct = require "qroof.matrix.construct"
 local dims = require "qroof.matrix.dims"
+local elementwise = require "qroof.matrix.elementwise"
 local guard = require("qroof.native.errors").guard
 local native = require "qroof.native.matrix"
-local q = require "qroof"
 local states = require "qroof.state"
 
 local operations = native.operations
@@ -50,7 +51,7 @@ end
 ---@return Matrix
 local function isometry_of(kraus)
   local stack = stacked(kraus)
-  local defect = q.abs(stack:dagger() * stack - q.eye(stack.columns)):max()
+  local defect = elementwise.abs(stack:dagger() * stack - construct.eye(stack.columns)):max()
   channel.judge(defect, ("it does not preserve the trace, as the sum of K†K is off the identity by %.3g")
     :format(defect))
   return defect > 1e-15 and native.polar(stack) or stack

@@ -1,10 +1,11 @@
 -- q.channels
-local arguments = require "qroof.states.arguments"
+local arguments = require "qroof.arguments"
 local channel = require "qroof.channels.channel"
 local check = require "qroof.check"
+local construct = require "qroof.matrix.construct"
 local dims = require "qroof.matrix.dims"
+local elementwise = require "qroof.matrix.elementwise"
 local native = require "qroof.native.matrix"
-local q = require "qroof"
 local states = require "qroof.state"
 local weyl = require("qroof.tools.operators").weyl
 
@@ -25,7 +26,7 @@ function channels.from_choi(choi, options)
     return channel.of(choi)
   end
   check.that(check.plain_matrix(choi, "the Choi matrix").rows == choi.columns, "the Choi matrix", "square", choi)
-  local trace = q.real(choi:trace())
+  local trace = elementwise.real(choi:trace())
   local inputs = math.floor(trace + 0.5)
   local levels = options.dims and dims.check(options.dims, choi.rows) or #choi.dims == 2 and choi.dims
   if not levels and inputs >= 2 and choi.rows % inputs == 0 then
@@ -86,7 +87,7 @@ end
 ---@return Channel
 function channels.amplitude_damping(gamma)
   gamma = arguments.within(gamma, "gamma", 0, 1)
-  return channel.from_kraus { q.diag { 1, math.sqrt(1 - gamma) }, math.sqrt(gamma) * transition(2, 2, 1, 2) }
+  return channel.from_kraus { construct.diag { 1, math.sqrt(1 - gamma) }, math.sqrt(gamma) * transition(2, 2, 1, 2) }
 end
 
 --- With probability p, replaces the state by one more level.
@@ -128,7 +129,7 @@ end
 function channels.measurement(effects)
   check.that(type(effects) == "table" and #effects > 1, "the effects", "a list of two or more operators", effects)
   local first = check.plain_matrix(effects[1], "effect 1")
-  local kraus, lack = {}, q.eye(first.rows)
+  local kraus, lack = {}, construct.eye(first.rows)
   for outcome = 1, #effects do
     local effect = arguments.hermitian(effects[outcome], "effect " .. outcome, first.rows)
     local values, vectors = native.eigen(effect)
@@ -141,8 +142,9 @@ function channels.measurement(effects)
     end
     lack = lack - effect
   end
-  if q.abs(lack):max() > states.warned_defect then
-    check.fail("the effects of a measurement must add up to the identity, but are off by %.3g", q.abs(lack):max())
+  local defect = elementwise.abs(lack):max()
+  if defect > states.warned_defect then
+    check.fail("the effects of a measurement must add up to the identity, but are off by %.3g", defect)
   end
   return channel.from_kraus(kraus)
 end
@@ -190,7 +192,7 @@ local function folded(combine)
   end
 end
 
-channels.tensor = folded(q.kron)
+channels.tensor = folded(construct.kron)
 
 -- As with matrices and functions, the last one acts first.
 channels.compose = folded(function(later, earlier)

@@ -1,11 +1,12 @@
 -- qroof eval: one measure on one file.
 local check = require "qroof.check"
+local files = require "qroof.files"
 local find_measure = require "qroof.cli.named_measure"
 local flags = require "qroof.cli.flags"
 local inputs = require "qroof.cli.inputs"
 local json = require "qroof.files.json"
+local measures = require "qroof.measures"
 local options = require "qroof.measure.options"
-local q = require "qroof"
 local results = require "qroof.files.results"
 local usage = require "qroof.cli.usage"
 
@@ -21,7 +22,7 @@ local function measure_argument(arguments)
   for index, word in ipairs(arguments) do
     local flag = (arguments[index - 1] or ""):match "^%-%-[^=]+$"
     local kind = not flag and "switch" or kinds[flag]
-    local is_measure = rawget(q.measures, word) or word:find "%.lua$"
+    local is_measure = rawget(measures, word) or word:find "%.lua$"
     if not word:find "^%-" and (kind == "switch" or is_measure and (kind == nil or flags.is_bare(kind, word))) then
       return word
     end
@@ -34,7 +35,7 @@ end
 ---@param verb string
 local function refuse_flag(flag, measure, kinds, verb)
   local nearest = check.suggestion(flag, kinds):match "^; did you mean.*" or "."
-  local command = measure and rawget(q.measures, measure.name) == measure and measure.name or "MEASURE"
+  local command = measure and rawget(measures, measure.name) == measure and measure.name or "MEASURE"
   usage.refuse("unknown option '%s'%s%s\nTry 'qroof %s %s --help'.", flag, measure and " for " .. measure.name or "",
     nearest, verb, command)
 end
@@ -108,7 +109,7 @@ local function report(result, as_json, item, target)
   -- Neither a failure to save nor one to print costs the other.
   local printed, reason = pcall(print, text)
   if target then
-    q.save(target, result)
+    files.save(target, result)
   end
   if not printed then
     error(reason, 0)
@@ -138,7 +139,8 @@ local function run(arguments)
     usage.refuse("--%s is for a state's file, and does not go with --counts", each and "each" or next(loading))
   elseif of_counts then
     given.level, given.reversed = of_counts.level or given.level, of_counts.reversed or given.reversed
-    return report(q.confidence(measure, inputs.path(parsed.state), given), parsed["--json"], nil, target)
+    local confidence = require "qroof.counts.confidence"
+    return report(confidence(measure, inputs.path(parsed.state), given), parsed["--json"], nil, target)
   end
   local loaded = inputs.state(parsed.state, loading, given.dims, each)
   for item, state in ipairs(each and loaded or { loaded }) do

@@ -1,7 +1,7 @@
 -- The measure that a word on the command line names: a built-in one, or a Lua file.
 local built_in = require "qroof.measures"
 local check = require "qroof.check"
-local measures = require "qroof.measure"
+local roofs = require "qroof.roof"
 local usage = require "qroof.cli.usage"
 
 ---@param path string
@@ -13,8 +13,8 @@ local function measure_in_file(path)
   end
   local value = (chunk or error(problem, 0))()
   if type(value) == "function" then
-    return measures.measure { name = path:match("[^/]*$"):gsub("%.lua$", ""), pure = value }
-  elseif not measures.is_measure(value) then
+    return roofs.measure { name = path:match("[^/]*$"):gsub("%.lua$", ""), pure = value }
+  elseif not roofs.is_measure(value) then
     check.fail("%s must return a measure or a function of a ket, but returns %s", path, check.describe(value))
   end
   return value

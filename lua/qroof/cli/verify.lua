@@ -4,8 +4,9 @@ local check = require "qroof.check"
 local files = require "qroof.files"
 local find_measure = require "qroof.cli.named_measure"
 local flags = require "qroof.cli.flags"
-local options = require "qroof.measure.options"
 local inputs = require "qroof.cli.inputs"
+local is_result = require("qroof.result").is_result
+local options = require "qroof.measure.options"
 local results = require "qroof.files.results"
 local usage = require "qroof.cli.usage"
 local verify = require "qroof.verify"
@@ -57,7 +58,7 @@ end
 return function(arguments)
   local parsed = usage.parse(parser(), arguments)
   local result = files.load(parsed.result)
-  if not results.is_result(result) then
+  if not is_result(result) then
     usage.refuse("%s is not a result from --save or q.save (--json prints no terms); the order is: qroof verify "
       .. "RESULT.json STATE_FILE", parsed.result)
   end

@@ -3,9 +3,9 @@ local budgets = require "qroof.budget"
 local check = require "qroof.check"
 local ends = require "qroof.counts.ends"
 local experiments = require "qroof.counts.experiment"
-local measures = require "qroof.measure"
 local new_tangents = require "qroof.counts.tangents"
 local options = require "qroof.measure.options"
+local roofs = require "qroof.roof"
 local tomography = require "qroof.counts.tomography"
 
 -- A last step is tried at so many places between the ends, and may go back by this share of its value.
@@ -27,12 +27,12 @@ local SAMPLES, ROUNDING = 16, 1e-12
 ---@return table options of that measure
 local function measure_and_options(measure, given)
   local fields, rest = type(measure) == "function" and { name = "roof", pure = measure }, {}
-  check.that(fields or measures.is_measure(measure), "the first argument of q.confidence",
+  check.that(fields or roofs.is_measure(measure), "the first argument of q.confidence",
     "a measure or a function of a ket", measure)
   for name, value in pairs(given) do
-    (fields and measures.quick_fields[name] and fields or rest)[name] = value
+    (fields and roofs.quick_fields[name] and fields or rest)[name] = value
   end
-  measure = fields and measures.measure(fields) or measure
+  measure = fields and roofs.measure(fields) or measure
   for _, name in ipairs { "level", "reversed" } do
     if rest[name] ~= nil and options.own(measure)[name] then
       check.fail("q.confidence and %s both have an option '%s'; give the measure's another name", measure.name, name)

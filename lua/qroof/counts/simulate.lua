@@ -1,5 +1,5 @@
 -- q.simulate_counts: what measuring a state in every Pauli setting might give.
-local arguments = require "qroof.states.arguments"
+local arguments = require "qroof.arguments"
 local check = require "qroof.check"
 local new_effects = require "qroof.counts.effects"
 local new_stream = require "qroof.counts.random"

@@ -1,8 +1,9 @@
 -- q.exact: closed forms to compare with. No measure uses them.
-local arguments = require "qroof.states.arguments"
+local arguments = require "qroof.arguments"
 local check = require "qroof.check"
 local dims = require "qroof.matrix.dims"
-local q = require "qroof"
+local elementwise = require "qroof.matrix.elementwise"
+local pauli_string = require("qroof.tools.operators").pauli_string
 local symmetric = require "qroof.exact.symmetric"
 
 local exact = {}
@@ -25,9 +26,9 @@ function exact.concurrence(rho, options)
   if text ~= "{4}" and text ~= "{2, 2}" then
     check.fail("Wootters' formula needs two qubits, but the state has dims %s", text)
   end
-  local flipped = factor:transpose() * q.pauli_string "YY" * factor
+  local flipped = factor:transpose() * pauli_string "YY" * factor
   if factor.columns == 1 then
-    return math.min(q.abs(flipped), 1.0)
+    return math.min(elementwise.abs(flipped), 1.0)
   end
   local values = flipped:singular_values()
   return math.min(math.max(0.0, 2 * values[1] - values:sum()), 1.0)
@@ -56,7 +57,7 @@ function exact.fisher_information(rho, options)
   for i = 1, #values do
     sum = sum + 4 * values[i] * outside:column(i):norm() ^ 2
     for j = 1, i - 1 do
-      sum = sum + 4 * (values[i] - values[j]) ^ 2 / (values[i] + values[j]) * q.abs2(inside:get(i, j))
+      sum = sum + 4 * (values[i] - values[j]) ^ 2 / (values[i] + values[j]) * elementwise.abs2(inside:get(i, j))
     end
   end
   return sum

@@ -1,5 +1,5 @@
 -- Writes a matrix as comma-separated text. NumPy and MATLAB both read the spelling 1.0+2.0j.
-local decimal = require "qroof.files.decimal"
+local decimal = require "qroof.display.decimal"
 local fault = require "qroof.files.fault"
 local limits = require "qroof.files.limits"
 

@@ -3,6 +3,7 @@ local array = require "qroof.files.array"
 local check = require "qroof.check"
 local fault = require "qroof.files.fault"
 local loading = require "qroof.files.loading"
+local result = require "qroof.result"
 local results = require "qroof.files.results"
 
 local files = {}
@@ -30,7 +31,7 @@ end
 ---@param variable string|nil
 ---@return string
 local function serialize(extension, value, variable)
-  local is_result = results.is_result(value)
+  local is_result = result.is_result(value)
   if variable and extension ~= "mat" then
     fault.raise("only a .mat file names its variable")
   elseif extension == "json" then
@@ -64,7 +65,7 @@ function files.save(path, value, options)
     return
   end
   local text, refusal = fault.attempt(serialize, path:lower():match("%.(%w+)$"), value, variable)
-  require("qroof.files.atomic").write(path, text or check.fail("cannot write %s: %s", path, refusal))
+  require("qroof.atomic").write(path, text or check.fail("cannot write %s: %s", path, refusal))
 end
 
 return files

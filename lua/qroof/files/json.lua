@@ -1,5 +1,5 @@
 -- JSON in which doubles round-trip, which the usual Lua libraries' 14 digits do not allow.
-local decimal = require "qroof.files.decimal"
+local decimal = require "qroof.display.decimal"
 local fault = require "qroof.files.fault"
 local limits = require "qroof.files.limits"
 

@@ -3,10 +3,10 @@ local array = require "qroof.files.array"
 local check = require "qroof.check"
 local fault = require "qroof.files.fault"
 local formats = require "qroof.files.formats"
+local is_result = require("qroof.result").is_result
 local layout = require "qroof.files.layout"
 local matrices = require "qroof.native.matrix"
 local remarks = require "qroof.files.remarks"
-local results = require "qroof.files.results"
 local steps = require "qroof.files.steps"
 local variables = require "qroof.files.variables"
 
@@ -92,7 +92,7 @@ end
 ---@return any
 local function read(path, options, note)
   local found = formats.read(path, options)
-  if results.is_result(found) then
+  if is_result(found) then
     return options.variable and fault.raise("a saved result has no variable %s", fault.quote(options.variable))
       or options.as and fault.raise("this is a saved result, not an array") or found
   end
@@ -124,7 +124,7 @@ function loading.load(path, options)
   end
   local value, refusal = fault.attempt(read, path, options, note)
   value = value or check.fail("cannot read %s: %s", path, refusal)
-  value = options.levels and not results.is_result(value) and with_given_dims(value, options.dims, note) or value
+  value = options.levels and not is_result(value) and with_given_dims(value, options.dims, note) or value
   for _, text in ipairs(notes) do
     check.warn("%s: %s", path, text)
   end

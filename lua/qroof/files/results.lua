@@ -5,6 +5,7 @@ local fault = require "qroof.files.fault"
 local json = require "qroof.files.json"
 local limits = require "qroof.files.limits"
 local matrices = require "qroof.native.matrix"
+local result_type = require "qroof.result"
 
 local results = {}
 
@@ -12,17 +13,6 @@ local FORMAT, VERSION = "qroof result", 1
 -- The most elements of an option that is saved whole.
 local MOST_OPTION_ELEMENTS = 1 << 16
 local SPECIAL_NUMBERS = { inf = math.huge, ["-inf"] = -math.huge, nan = 0 / 0 }
-
----@return table
-local function result_metatable()
-  return require("qroof.result").metatable
-end
-
----@param value any
----@return boolean
-function results.is_result(value)
-  return type(value) == "table" and getmetatable(value) == result_metatable()
-end
 
 ---@param text string
 ---@return boolean
@@ -38,7 +28,7 @@ end
 ---@return string bytes
 function results.decomposition(result)
   local terms = {}
-  if require("qroof.result").has_orbits(result) then
+  if result_type.has_orbits(result) then
     result = require("qroof.symmetry.orbits").expand_orbits(result)
   end
   for i, ket in ipairs(result.states) do
@@ -258,7 +248,7 @@ function results.read(text)
     and is_list_of(result.confidence.assumptions, "string") and math.type(result.low) and math.type(result.high)) then
     damaged("its confidence interval lacks an end, or its level and assumptions")
   end
-  return setmetatable(result, result_metatable())
+  return setmetatable(result, result_type.metatable)
 end
 
 return results

@@ -5,7 +5,7 @@ local matrix = require "qroof.native.matrix"
 local reference = require "qroof.help.reference"
 local render = require "qroof.help.render"
 local search = require "qroof.help.search"
-local style = require "qroof.style"
+local style = require "qroof.display.style"
 
 local help = {}
 

@@ -1,7 +1,7 @@
 -- The keys that a table may have as an argument of a call. A measure knows its own; a function's are in the reference.
 local check = require "qroof.check"
 local help = require "qroof.help"
-local is_measure = require("qroof.measure").is_measure
+local is_measure = require("qroof.roof").is_measure
 local options = require "qroof.measure.options"
 
 ---@param names table<string, true>

@@ -1,5 +1,5 @@
 -- Sets the reference's Markdown as text for a terminal.
-local style = require "qroof.style"
+local style = require "qroof.display.style"
 
 local render = {}
 

@@ -1,7 +1,7 @@
 -- Finds the topics of the manual, and phrases in it and in the reference.
 local reference = require "qroof.help.reference"
 local render = require "qroof.help.render"
-local style = require "qroof.style"
+local style = require "qroof.display.style"
 
 local search = {}
 

@@ -1,9 +1,9 @@
 -- The whole language as data, from which a host builds its own names: what exists, and what the manual says of it.
-local measures = require "qroof.measure"
-local options = require "qroof.measure.options"
 local check = require "qroof.check"
+local options = require "qroof.measure.options"
 local q = require "qroof"
 local reference = require "qroof.help.reference"
+local roofs = require "qroof.roof"
 
 ---@class Member
 ---@field path string such as "q.states.werner"
@@ -19,7 +19,7 @@ local function add_members(members, path, library)
   for _, name in ipairs(check.names(library)) do
     local value, member = library[name], { path = path .. "." .. name }
     members[#members + 1] = member
-    if measures.is_measure(value) then
+    if roofs.is_measure(value) then
       member.kind, member.options = "measure", options.names(value)
     elseif type(value) == "table" then
       member.kind = "library"

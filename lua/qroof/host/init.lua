@@ -1,8 +1,8 @@
 -- The Lua half of the embedding API in qroof.h: checks and conversions of what a host passes in and asks for.
 local check = require "qroof.check"
-local measures = require "qroof.measure"
+local construct = require "qroof.matrix.construct"
 local native = require "qroof.native.matrix"
-local q = require "qroof"
+local roofs = require "qroof.roof"
 
 local host = {}
 
@@ -45,7 +45,7 @@ function host.matrix(value, expression)
   if type(value) == "number" then
     return native.from_list(1, 1, { value })
   end
-  return type(value) == "table" and rawlen(value) > 0 and q.ket(value) or check.matrix(value, expression)
+  return type(value) == "table" and rawlen(value) > 0 and construct.ket(value) or check.matrix(value, expression)
 end
 
 --- A global of the host's hides the built-in measure of that name only if it is a measure or a function itself.
@@ -56,11 +56,12 @@ end
 ---@return Result
 function host.evaluate(expression, value, state, options)
   if type(value) == "function" then
-    return q.roof(value, state, options)
-  elseif not measures.is_measure(value) then
-    local is_builtin = expression:find(NAME) and (value == nil or rawget(q.measures, expression))
+    return roofs.roof(value, state, options)
+  elseif not roofs.is_measure(value) then
+    local measures = require "qroof.measures"
+    local is_builtin = expression:find(NAME) and (value == nil or rawget(measures, expression))
     check.that(is_builtin, expression, "a measure or a function of a ket", value)
-    value = q.measures[expression]
+    value = measures[expression]
   end
   return value(state, options)
 end
@@ -68,8 +69,8 @@ end
 -- What makes plain fields into a value of each type again.
 local TYPES = {
   ["qroof.result"] = function(fields) return setmetatable(fields, require("qroof.result").metatable) end,
-  ["qroof.channel"] = function(fields) return q.channels.from_kraus(fields.kraus) end,
-  ["qroof.measure"] = measures.measure,
+  ["qroof.channel"] = function(fields) return require("qroof.channels").from_kraus(fields.kraus) end,
+  ["qroof.measure"] = roofs.measure,
 }
 
 --- A table that has been with the host. One of another type stays plain.

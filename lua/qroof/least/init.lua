@@ -5,11 +5,11 @@ local check = require "qroof.check"
 local construct = require "qroof.matrix.construct"
 local data_of = require("qroof.least.data").check
 local formulas = require "qroof.measure.formula"
-local measures = require "qroof.measure"
 local native = require "qroof.native.matrix"
 local options = require "qroof.measure.options"
 local outcome = require "qroof.measure.outcome"
 local result = require "qroof.result"
+local roofs = require "qroof.roof"
 local search = require "qroof.moments"
 local support = require "qroof.least.support"
 local system = require "qroof.native.system"
@@ -28,12 +28,12 @@ local MOST_DENSE_LEVELS = 2048
 local function resolve(measure, given)
   check.that(given == nil or type(given) == "table", "the options of q.least", "a table", given)
   local is_function, fields, rest = type(measure) == "function", { name = "roof", pure = measure }, {}
-  check.that(is_function or measures.is_measure(measure), "the first argument of q.least",
+  check.that(is_function or roofs.is_measure(measure), "the first argument of q.least",
     "a measure or a function of a ket", measure)
   for name, value in pairs(given or {}) do
-    (is_function and measures.quick_fields[name] and fields or rest)[name] = value
+    (is_function and roofs.quick_fields[name] and fields or rest)[name] = value
   end
-  measure = is_function and measures.measure(fields) or measure
+  measure = is_function and roofs.measure(fields) or measure
   for _, name in ipairs(FOREIGN_OPTIONS) do
     if rest[name] ~= nil and not options.own(measure)[name] then
       check.fail("q.least has no option %s, which belongs to the search for one state", name)

@@ -2,8 +2,12 @@
 local axes = require "qroof.matrix.axes"
 local bounds = require "qroof.bounds"
 local check = require "qroof.check"
+local define = require("qroof.roof").measure
+local elementwise = require "qroof.matrix.elementwise"
 local native = require "qroof.native.matrix"
-local q = require "qroof"
+
+local abs, abs2, exp = elementwise.abs, elementwise.abs2, elementwise.exp
+local log, pow, xlogx = elementwise.log, elementwise.pow, elementwise.xlogx
 
 ---@param levels integer[]
 ---@return Matrix[]
@@ -17,7 +21,7 @@ end
 
 return {
   -- Each term is scored against one basis state of its choice, so there is no maximum to smooth.
-  q.measure {
+  define {
     name = "geometric_coherence",
     description = "one minus the largest population",
     defaults = { temperature = 0.3 },
@@ -27,41 +31,41 @@ return {
     end,
     constants = basis_kets,
     pure = function(psi, _, term)
-      return 1 - q.abs2(term.constant:hadamard(psi):sum())
+      return 1 - abs2(term.constant:hadamard(psi):sum())
     end,
     -- The paper's log-sum-exp of the unnormalised populations, with the largest taken out against overflow.
     paper_objective = function(psi, options, term)
-      local scaled = q.abs2(psi) * (term.weight / options.temperature)
-      return term.weight - options.temperature * (scaled:max() + q.log(q.exp(scaled - scaled:max()):sum()))
+      local scaled = abs2(psi) * (term.weight / options.temperature)
+      return term.weight - options.temperature * (scaled:max() + log(exp(scaled - scaled:max()):sum()))
     end,
     lower_bound = bounds.geometric_coherence,
   },
 
-  q.measure {
+  define {
     name = "coherence_of_formation",
     description = "the entropy of the populations",
     unit = "nats",
     minimum = 0,
     pure = function(psi)
-      return -q.xlogx(q.abs2(psi)):sum()
+      return -xlogx(abs2(psi)):sum()
     end,
   },
 
-  q.measure {
+  define {
     name = "coherence_concurrence",
     description = "the sum of the moduli of the off-diagonal elements",
     minimum = 0,
     pure = function(psi)
-      return q.abs(psi):sum() ^ 2 - 1
+      return abs(psi):sum() ^ 2 - 1
     end,
   },
 
-  q.measure {
+  define {
     name = "symmetrized_variance",
     description = "one minus the sum of the squared populations",
     minimum = 0,
     pure = function(psi)
-      return 1 - q.pow(q.abs2(psi), 2):sum()
+      return 1 - pow(abs2(psi), 2):sum()
     end,
   },
 }

@@ -4,13 +4,14 @@
 -- A and C. Their state is an isometric image of B's, so the roof is taken on B, and the isometry goes into the formula
 -- as a channel from B to A. The terms then depend on no choice of basis for C, and each is a measurement's outcome.
 local action = require "qroof.channels.action"
-local arguments = require "qroof.states.arguments"
+local arguments = require "qroof.arguments"
 local axes = require "qroof.matrix.axes"
 local channel = require "qroof.channels.channel"
 local check = require "qroof.check"
+local construct = require "qroof.matrix.construct"
+local define = require("qroof.roof").measure
 local dims = require "qroof.matrix.dims"
 local native = require "qroof.native.matrix"
-local q = require "qroof"
 local rank_cut = require("qroof.native.state").rank_cut
 
 local view = native.operations.view
@@ -47,7 +48,8 @@ local function steering_channel(rho, options, inputs)
   local map = view(factor, rows, axes.of(rho.dims, rank, options.measured))
   local count = math.max(rank, -(-inputs // outputs))
   if count > rank then
-    map = native.operations.join(map, q.zeros((count - rank) * outputs, inputs)):reshape(count * outputs, inputs)
+    local padding = construct.zeros((count - rank) * outputs, inputs)
+    map = native.operations.join(map, padding):reshape(count * outputs, inputs)
   end
   local isometry, kraus = native.polar(map), {}
   for index = 1, count do
@@ -72,7 +74,7 @@ end
 ---@param from_roof fun(roof: number, entropies: table<string, number>): number
 ---@return Measure
 local function correlation(name, description, from_roof)
-  return q.measure {
+  return define {
     name = name,
     description = description,
     optional = { "measured" },

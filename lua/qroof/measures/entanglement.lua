@@ -1,9 +1,13 @@
 -- Entanglement across one cut: functions of the Schmidt weights w.
 local bounds = require "qroof.bounds"
 local check = require "qroof.check"
+local define = require("qroof.roof").measure
 local dims = require "qroof.matrix.dims"
-local q = require "qroof"
+local elementwise = require "qroof.matrix.elementwise"
 local schmidt = require "qroof.measures.schmidt"
+
+local abs, log, pow = elementwise.abs, elementwise.log, elementwise.pow
+local sqrt, xlogx = elementwise.sqrt, elementwise.xlogx
 
 ---@param options table
 ---@param levels integer[]
@@ -28,21 +32,21 @@ local NEAR_ONE = 1e-5
 ---@return Matrix|number
 local function renyi_entropy(weights, alpha)
   if alpha == 1 then
-    return -q.xlogx(weights):sum()
+    return -xlogx(weights):sum()
   elseif math.abs(alpha - 1) < NEAR_ONE / 2 then
     local step = alpha > 1 and NEAR_ONE or -NEAR_ONE
     local share = (alpha - 1) / step
     return (1 - share) * renyi_entropy(weights, 1) + share * renyi_entropy(weights, 1 + step)
   elseif alpha == math.huge then
-    return -q.log(weights[1])
+    return -log(weights[1])
   elseif alpha > HIGH_ORDER then
-    return (alpha * q.log(weights[1]) + q.log(q.pow(weights / weights[1], alpha):sum())) / (1 - alpha)
+    return (alpha * log(weights[1]) + log(pow(weights / weights[1], alpha):sum())) / (1 - alpha)
   end
-  return q.log(q.pow(weights, alpha):sum()) / (1 - alpha)
+  return log(pow(weights, alpha):sum()) / (1 - alpha)
 end
 
 return {
-  q.measure {
+  define {
     name = "entanglement_of_formation",
     description = "the entropy of the Schmidt weights across the cut",
     defaults = { cut = { 1 } },
@@ -50,13 +54,13 @@ return {
     minimum = 0,
     prepare = check_cut,
     pure = function(psi, options)
-      return -q.xlogx(psi:schmidt_weights(options.cut)):sum()
+      return -xlogx(psi:schmidt_weights(options.cut)):sum()
     end,
     concave_in = the_cut,
     lower_bound = bounds.entanglement_of_formation,
   },
 
-  q.measure {
+  define {
     name = "linear_entropy",
     description = "one minus the purity of one side of the cut",
     defaults = { cut = { 1 } },
@@ -69,33 +73,33 @@ return {
     lower_bound = bounds.linear_entropy,
   },
 
-  q.measure {
+  define {
     name = "concurrence",
     description = "the square root of twice the linear entropy",
     defaults = { cut = { 1 } },
     minimum = 0,
     prepare = check_cut,
     pure = function(psi, options)
-      return 2 * q.sqrt(schmidt.pair_sum(psi:schmidt_weights(options.cut)))
+      return 2 * sqrt(schmidt.pair_sum(psi:schmidt_weights(options.cut)))
     end,
     concave_in = the_cut,
     lower_bound = bounds.concurrence,
   },
 
-  q.measure {
+  define {
     name = "negativity",
     description = "the convex-roof extended negativity across the cut",
     defaults = { cut = { 1 } },
     minimum = 0,
     prepare = check_cut,
     pure = function(psi, options)
-      return schmidt.pair_sum(q.sqrt(psi:schmidt_weights(options.cut)))
+      return schmidt.pair_sum(sqrt(psi:schmidt_weights(options.cut)))
     end,
     concave_in = the_cut,
     lower_bound = bounds.negativity,
   },
 
-  q.measure {
+  define {
     name = "renyi_entanglement",
     description = "the Renyi entropy of the Schmidt weights across the cut",
     defaults = { cut = { 1 }, alpha = 2 },
@@ -116,7 +120,7 @@ return {
   },
 
   -- The determinant is a polynomial in the ket, which suits the smoothing of a cusp and the proof.
-  q.measure {
+  define {
     name = "g_concurrence",
     description = "the geometric mean of the d Schmidt weights across the cut, times d",
     defaults = { cut = { 1 } },
@@ -128,14 +132,14 @@ return {
       if d == 1 then
         return 0
       elseif amplitudes.rows == amplitudes.columns then
-        return q.abs((math.sqrt(d) * amplitudes):det()) ^ (2 / d)
+        return abs((math.sqrt(d) * amplitudes):det()) ^ (2 / d)
       end
       return (d * psi:schmidt_weights(options.cut)):product() ^ (1 / d)
     end,
     concave_in = the_cut,
   },
 
-  q.measure {
+  define {
     name = "vidal_monotone",
     description = "one minus the sum of the k largest Schmidt weights across the cut",
     defaults = { cut = { 1 }, k = 1 },
@@ -150,7 +154,7 @@ return {
     concave_in = the_cut,
   },
 
-  q.measure {
+  define {
     name = "entanglement_of_assistance",
     description = "the concave roof of the entropy of the Schmidt weights across the cut",
     defaults = { cut = { 1 } },
@@ -158,7 +162,7 @@ return {
     roof = "concave",
     prepare = check_cut,
     pure = function(psi, options)
-      return -q.xlogx(psi:schmidt_weights(options.cut)):sum()
+      return -xlogx(psi:schmidt_weights(options.cut)):sum()
     end,
   },
 }

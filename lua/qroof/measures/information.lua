@@ -1,16 +1,16 @@
 -- Roofs beyond resource theories: metrology and communication.
 local action = require "qroof.channels.action"
-local arguments = require "qroof.states.arguments"
+local arguments = require "qroof.arguments"
 local axes = require "qroof.matrix.axes"
 local bounds = require "qroof.bounds"
 local channel = require "qroof.channels.channel"
-local q = require "qroof"
+local define = require("qroof.roof").measure
 
 -- Two equal entropies, computed in different ways, may differ by this much.
 local ROUNDING = 1e-11
 
 return {
-  q.measure {
+  define {
     name = "fisher_information",
     description = "four times the variance of the Hamiltonian",
     required = { "hamiltonian" },
@@ -25,7 +25,7 @@ return {
     lower_bound = bounds.fisher_information,
   },
 
-  q.measure {
+  define {
     name = "holevo_information",
     description = "the most information that the channel carries on ensembles with this average",
     required = { "channel" },

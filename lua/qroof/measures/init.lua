@@ -3,6 +3,15 @@ local check = require "qroof.check"
 local dims = require "qroof.matrix.dims"
 local elementwise = require "qroof.matrix.elementwise"
 
+local FAMILIES = {
+  require "qroof.measures.entanglement",
+  require "qroof.measures.multipartite",
+  require "qroof.measures.correlations",
+  require "qroof.measures.coherence",
+  require "qroof.measures.magic",
+  (require "qroof.measures.information"),
+}
+
 local measures = {}
 
 --- The least value over the measure's constants or alternatives, unless the term has chosen one.
@@ -51,8 +60,8 @@ local function with_defaults(measure)
   end
 end
 
-for _, family in ipairs { "entanglement", "multipartite", "correlations", "coherence", "magic", "information" } do
-  for _, measure in ipairs(require("qroof.measures." .. family)) do
+for _, family in ipairs(FAMILIES) do
+  for _, measure in ipairs(family) do
     measure.pure, measure.built_in = measure.transform and measure.pure or with_defaults(measure), true
     measures[measure.name] = measure
   end

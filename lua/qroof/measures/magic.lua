@@ -1,8 +1,11 @@
 -- Magic of qubits, from the stabilizer purity P = 2^-n Σ |<P>|^(2 alpha) over the Pauli strings.
 local axes = require "qroof.matrix.axes"
 local check = require "qroof.check"
+local define = require("qroof.roof").measure
 local dims = require "qroof.matrix.dims"
-local q = require "qroof"
+local elementwise = require "qroof.matrix.elementwise"
+
+local abs2, pow = elementwise.abs2, elementwise.pow
 
 ---@param levels integer[]
 ---@return integer[]
@@ -26,11 +29,11 @@ end
 ---@param options table
 ---@return Matrix|number
 local function purity(psi, options)
-  return q.pow(q.abs2(psi:pauli_spectrum()), options.alpha):sum() / #psi
+  return pow(abs2(psi:pauli_spectrum()), options.alpha):sum() / #psi
 end
 
 return {
-  q.measure {
+  define {
     name = "stabilizer_purity",
     description = "the concave roof of the stabilizer purity P",
     defaults = { alpha = 2 },
@@ -41,7 +44,7 @@ return {
     pure = purity,
   },
 
-  q.measure {
+  define {
     name = "linear_stabilizer_entropy",
     description = "one minus the stabilizer purity",
     defaults = { alpha = 2 },
@@ -53,7 +56,7 @@ return {
     end,
   },
 
-  q.measure {
+  define {
     name = "stabilizer_entropy",
     description = "ln P / (1 - alpha), for the stabilizer purity P",
     defaults = { alpha = 2 },

@@ -1,9 +1,13 @@
 -- Entanglement among all the subsystems.
 local bounds = require "qroof.bounds"
 local check = require "qroof.check"
+local construct = require "qroof.matrix.construct"
+local define = require("qroof.roof").measure
 local dims = require "qroof.matrix.dims"
-local q = require "qroof"
+local elementwise = require "qroof.matrix.elementwise"
 local schmidt = require "qroof.measures.schmidt"
+
+local abs, sqrt = elementwise.abs, elementwise.sqrt
 
 ---@param name string of the measure
 ---@return fun(levels: integer[]): integer[]
@@ -22,7 +26,7 @@ end
 ---@return Matrix|number
 local function hyperdeterminant(psi)
   local halves = psi:reshape(2, 4)
-  return (halves * q.kron(q.pauli.y, q.pauli.y) * halves:transpose()):det()
+  return (halves * construct.kron(construct.pauli.y, construct.pauli.y) * halves:transpose()):det()
 end
 
 --- Those of the option `cuts`, or else all.
@@ -46,7 +50,7 @@ end
 
 return {
   -- For two parties the best overlap is the largest Schmidt weight. Each further party adds an inner vector.
-  q.measure {
+  define {
     name = "geometric_entanglement",
     description = "one minus the largest squared overlap with a product of all subsystems",
     minimum = 0,
@@ -69,7 +73,7 @@ return {
   },
 
   -- Each term chooses its cut, so there is no minimum to smooth.
-  q.measure {
+  define {
     name = "genuine_concurrence",
     description = "the least concurrence over all cuts",
     optional = { "cuts" },
@@ -78,12 +82,12 @@ return {
     prepare = check_cuts,
     alternatives = the_cuts,
     pure = function(psi, _, term)
-      return 2 * q.sqrt(schmidt.pair_sum(psi:schmidt_weights(term.alternative)))
+      return 2 * sqrt(schmidt.pair_sum(psi:schmidt_weights(term.alternative)))
     end,
     lower_bound = bounds.genuine_concurrence,
   },
 
-  q.measure {
+  define {
     name = "genuine_geometric_entanglement",
     description = "one minus the largest Schmidt weight over all cuts",
     optional = { "cuts" },
@@ -96,23 +100,23 @@ return {
     end,
   },
 
-  q.measure {
+  define {
     name = "three_tangle",
     description = "four times the modulus of Cayley's hyperdeterminant, for three qubits",
     minimum = 0,
     dims = three_qubits "three_tangle",
     pure = function(psi)
-      return 4 * q.abs(hyperdeterminant(psi))
+      return 4 * abs(hyperdeterminant(psi))
     end,
   },
 
-  q.measure {
+  define {
     name = "root_tangle",
     description = "the square root of the three-tangle of a ket, for three qubits",
     minimum = 0,
     dims = three_qubits "root_tangle",
     pure = function(psi)
-      return 2 * q.sqrt(q.abs(hyperdeterminant(psi)))
+      return 2 * sqrt(abs(hyperdeterminant(psi)))
     end,
   },
 }

@@ -1,5 +1,5 @@
 -- q.plot: curves, error bars, intervals and heatmaps, drawn by gnuplot.
-local atomic = require "qroof.files.atomic"
+local atomic = require "qroof.atomic"
 local axes = require "qroof.plot.axes"
 local check = require "qroof.check"
 local csv = require "qroof.tabular.csv"
@@ -7,7 +7,7 @@ local legend = require "qroof.plot.legend"
 local process = require "qroof.native.process"
 local script = require "qroof.plot.script"
 local series = require "qroof.plot.series"
-local style = require "qroof.style"
+local style = require "qroof.display.style"
 local tables = require "qroof.tabular.table"
 
 local OPTIONS = {

@@ -2,8 +2,8 @@
 local cells = require "qroof.tabular.cells"
 local check = require "qroof.check"
 local guess = require "qroof.plot.guess"
+local is_result = require("qroof.result").is_result
 local matrix = require "qroof.native.matrix"
-local results = require "qroof.files.results"
 local tables = require "qroof.tabular.table"
 
 local series = {}
@@ -52,7 +52,7 @@ end
 ---@param index integer
 ---@return number
 local function as_number(value, coordinate, index)
-  if results.is_result(value) then
+  if is_result(value) then
     return value.confidence and (coordinate == "low" or coordinate == "high") and value[coordinate] or value.value
   elseif value ~= nil and type(value) ~= "number" then
     check.fail("q.plot: %s must be real numbers, but item %d is %s", coordinate, index, check.describe(value))
@@ -103,7 +103,7 @@ end
 ---@return table
 local function with_own_bars(given)
   local first = type(given.y) == "table" and not given.z and given.y[1]
-  local copy = results.is_result(first) and first.confidence and { low = given.y, high = given.y } or {}
+  local copy = is_result(first) and first.confidence and { low = given.y, high = given.y } or {}
   for name, value in pairs(given) do
     copy[name] = value
   end

@@ -7,7 +7,7 @@ local q = require "qroof"
 local sessions = require "qroof.repl.session"
 local show = require "qroof.repl.show"
 local statements = require "qroof.repl.statements"
-local style = require "qroof.style"
+local style = require "qroof.display.style"
 local system = require "qroof.native.system"
 local warnings = require "qroof.warnings"
 

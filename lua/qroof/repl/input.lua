@@ -1,6 +1,6 @@
 -- Where the REPL's lines come from: the line editor on a terminal, and otherwise standard input as it is.
 local history = require "qroof.repl.history"
-local style = require "qroof.style"
+local style = require "qroof.display.style"
 local system = require "qroof.native.system"
 
 ---@class Input

@@ -1,10 +1,10 @@
 -- Named mixed states.
-local arguments = require "qroof.states.arguments"
+local arguments = require "qroof.arguments"
 local check = require "qroof.check"
+local construct = require "qroof.matrix.construct"
 local dims = require "qroof.matrix.dims"
 local kets = require "qroof.states.kets"
 local native = require "qroof.native.matrix"
-local q = require "qroof"
 
 local families = {}
 
@@ -12,7 +12,7 @@ local families = {}
 ---@return Matrix
 function families.maximally_mixed(space)
   local levels, size = arguments.space(space)
-  return (q.eye(size) / size):with_dims(levels)
+  return (construct.eye(size) / size):with_dims(levels)
 end
 
 ---@param space integer|integer[]
@@ -30,8 +30,8 @@ end
 function families.werner(levels, alpha)
   levels, alpha = arguments.levels(levels), arguments.within(alpha, "alpha", -1, 1)
   local space, size = arguments.copies(2, levels)
-  local diagonal = q.eye(levels):reshape(size, 1):with_dims(space)
-  return (q.eye(size) - alpha * diagonal:partial_transpose { 1 }) / (size - levels * alpha)
+  local diagonal = construct.eye(levels):reshape(size, 1):with_dims(space)
+  return (construct.eye(size) - alpha * diagonal:partial_transpose { 1 }) / (size - levels * alpha)
 end
 
 ---@param levels integer
@@ -42,7 +42,7 @@ function families.isotropic(levels, parameter)
   local _, size = arguments.copies(2, levels)
   local fidelity = arguments.isotropic_fidelity(levels, parameter, "q.states.isotropic")
   local entangled = kets.maximally_entangled(levels):projector()
-  return fidelity * entangled + (1 - fidelity) / (size - 1) * (q.eye(size) - entangled)
+  return fidelity * entangled + (1 - fidelity) / (size - 1) * (construct.eye(size) - entangled)
 end
 
 -- Each state is a times the identity, with a between the `coupled` pairs of levels, and a block on the levels `block`.
@@ -82,9 +82,9 @@ local TILES = {
 --- The even mixture on the complement of the Tiles unextendible product basis.
 ---@return Matrix
 function families.tiles()
-  local complement = q.eye(9)
+  local complement = construct.eye(9)
   for _, tile in ipairs(TILES) do
-    local projector = q.kron(q.ket(tile[1]), q.ket(tile[2])):projector()
+    local projector = construct.kron(construct.ket(tile[1]), construct.ket(tile[2])):projector()
     complement = complement - projector / projector:trace()
   end
   return complement / 4
@@ -92,7 +92,8 @@ end
 
 ---@return Matrix
 function families.smolin()
-  return (q.eye(16) + q.pauli_string "XXXX" + q.pauli_string "YYYY" + q.pauli_string "ZZZZ") / 16
+  local pauli_string = require("qroof.tools.operators").pauli_string
+  return (construct.eye(16) + pauli_string "XXXX" + pauli_string "YYYY" + pauli_string "ZZZZ") / 16
 end
 
 ---@param x number
@@ -101,9 +102,10 @@ end
 ---@return Matrix
 function families.bloch(x, y, z)
   x, y, z = check.number(x, "x"), check.number(y, "y"), check.number(z, "z")
-  local length = q.ket({ x, y, z }):norm()
+  local length = construct.ket({ x, y, z }):norm()
   arguments.within(length, "the length of the Bloch vector", 0, 1)
-  return (q.eye(2) + (x * q.pauli.x + y * q.pauli.y + z * q.pauli.z) / math.max(1, length)) / 2
+  local pauli = construct.pauli
+  return (construct.eye(2) + (x * pauli.x + y * pauli.y + z * pauli.z) / math.max(1, length)) / 2
 end
 
 --- exp(-beta H) / Z. Energies count from the most likely level, so that nothing overflows.
@@ -119,7 +121,7 @@ function families.thermal(hamiltonian, beta)
     local energy = energies[index] - origin
     roots[index] = math.abs(energy) <= degenerate and 1 or math.exp(-beta * energy / 2)
   end
-  local weights = native.operations.gram(vectors * q.diag(roots))
+  local weights = native.operations.gram(vectors * construct.diag(roots))
   return weights / weights:trace()
 end
 

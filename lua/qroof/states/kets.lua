@@ -1,9 +1,10 @@
 -- Named pure states.
-local arguments = require "qroof.states.arguments"
+local arguments = require "qroof.arguments"
 local check = require "qroof.check"
+local construct = require "qroof.matrix.construct"
 local dims = require "qroof.matrix.dims"
+local elementwise = require "qroof.matrix.elementwise"
 local native = require "qroof.native.matrix"
-local q = require "qroof"
 
 local kets = {}
 
@@ -85,7 +86,7 @@ end
 ---@return Matrix
 function kets.maximally_coherent(space)
   local levels, size = arguments.space(space, MOST_AMPLITUDES)
-  return (q.zeros(size, 1) + 1 / math.sqrt(size)):with_dims(levels)
+  return (construct.zeros(size, 1) + 1 / math.sqrt(size)):with_dims(levels)
 end
 
 ---@param bits integer
@@ -166,10 +167,10 @@ end
 ---@return Matrix
 function kets.magic(kind)
   if check.choice(kind, "the magic state", { "T", "H" }) == "H" then
-    return q.ket { math.cos(math.pi / 8), math.sin(math.pi / 8) }
+    return construct.ket { math.cos(math.pi / 8), math.sin(math.pi / 8) }
   end
   local half = math.acos(1 / math.sqrt(3)) / 2
-  return q.ket { math.cos(half), math.sin(half) * q.exp(q.i * math.pi / 4) }
+  return construct.ket { math.cos(half), math.sin(half) * elementwise.exp(construct.i * math.pi / 4) }
 end
 
 --- exp(x) for logarithms of any size, scaled so that the largest modulus is 1.
@@ -182,7 +183,7 @@ local function from_logarithms(logarithms, phase)
     largest = math.max(largest, logarithm)
   end
   for index, logarithm in ipairs(logarithms) do
-    amplitudes[index] = math.exp(logarithm - largest) * q.exp(q.i * (phase * (index - 1)))
+    amplitudes[index] = math.exp(logarithm - largest) * elementwise.exp(construct.i * (phase * (index - 1)))
   end
   return ket_of({ #amplitudes }, #amplitudes, amplitudes)
 end
@@ -193,7 +194,8 @@ end
 ---@return Matrix
 function kets.coherent(alpha, levels)
   local is_scalar = type(alpha) == "number" or #check.plain_matrix(alpha, "alpha") == 1
-  local modulus = check.number(q.abs(check.that(is_scalar, "alpha", "a real or complex number", alpha)), "|alpha|")
+  check.that(is_scalar, "alpha", "a real or complex number", alpha)
+  local modulus = check.number(elementwise.abs(alpha), "|alpha|")
   local logarithms, kept = { 0 }, math.exp(-modulus ^ 2)
   for n = 1, check.integer(levels, "the number of levels", 2, MOST_AMPLITUDES) - 1 do
     logarithms[n + 1] = logarithms[n] + math.log(modulus) - math.log(n) / 2
@@ -202,7 +204,7 @@ function kets.coherent(alpha, levels)
   if 1 - kept > MOST_TRUNCATION then
     check.warn("%d levels leave out %.2g of the coherent state's weight; the rest was normalised", levels, 1 - kept)
   end
-  return from_logarithms(logarithms, math.atan(q.imag(alpha), q.real(alpha)))
+  return from_logarithms(logarithms, math.atan(elementwise.imag(alpha), elementwise.real(alpha)))
 end
 
 --- The spin j that points along the polar angle theta and the azimuth phi, in the basis of q.spin.

@@ -1,5 +1,5 @@
 -- States made from other states.
-local arguments = require "qroof.states.arguments"
+local arguments = require "qroof.arguments"
 local check = require "qroof.check"
 local families = require "qroof.states.families"
 local native = require "qroof.native.matrix"

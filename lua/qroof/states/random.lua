@@ -1,5 +1,5 @@
 -- Random states. Each is a function of its seed alone.
-local arguments = require "qroof.states.arguments"
+local arguments = require "qroof.arguments"
 local check = require "qroof.check"
 local native = require "qroof.native.matrix"
 

@@ -3,7 +3,7 @@
 -- Each is uniform on an affine subspace of the basis labels, with a phase that is a quadratic form of the subspace's
 -- coordinates. Going through the digits in turn, each is either an affine function of the coordinates so far, or a new
 -- coordinate y that brings the phase ω^(y · an affine function + b y²). For qubits the last part is i^(b y).
-local arguments = require "qroof.states.arguments"
+local arguments = require "qroof.arguments"
 local check = require "qroof.check"
 local native = require "qroof.native.matrix"
 

@@ -1,7 +1,7 @@
 -- Turns what a swept function returns into the cells of a row.
 local cells = require "qroof.tabular.cells"
 local check = require "qroof.check"
-local is_result = require("qroof.files.results").is_result
+local is_result = require("qroof.result").is_result
 
 -- The fields of a result that a row has, but that a table shows only when asked.
 local DETAILS = { "gap", "unit", "seed", "repaired" }

@@ -2,7 +2,7 @@
 -- appending to one file from several machines is not safe on a network file system. Every run adds a heading and then
 -- its records, and nothing is ever taken out. An empty line shows that a rank is alive. A file of format 1 has a single
 -- heading, which names no function.
-local atomic = require "qroof.files.atomic"
+local atomic = require "qroof.atomic"
 local check = require "qroof.check"
 local process = require "qroof.native.process"
 local record = require "qroof.sweep.record"

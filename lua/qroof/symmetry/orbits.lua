@@ -54,7 +54,7 @@ end
 ---@param found Result
 ---@return Result
 local function expand_orbits(found)
-  check.that(getmetatable(found) == result.metatable, "the argument of q.expand_orbits", "a result", found)
+  check.that(result.is_result(found), "the argument of q.expand_orbits", "a result", found)
   if not result.has_orbits(found) then
     return found
   end

@@ -1,5 +1,5 @@
 -- The values that a table's cells hold, and their text.
-local decimal = require "qroof.files.decimal"
+local decimal = require "qroof.display.decimal"
 local matrix = require "qroof.native.matrix"
 
 local cells = {}

@@ -1,5 +1,5 @@
 -- What a sweep returns: a list of rows that prints as a table and saves as CSV.
-local atomic = require "qroof.files.atomic"
+local atomic = require "qroof.atomic"
 local cells = require "qroof.tabular.cells"
 local check = require "qroof.check"
 local csv = require "qroof.tabular.csv"

@@ -1,9 +1,9 @@
 -- How close two states are, the nearest state, and the partial-transpose test.
-local arguments = require "qroof.states.arguments"
+local arguments = require "qroof.arguments"
 local check = require "qroof.check"
 local dims = require "qroof.matrix.dims"
+local elementwise = require "qroof.matrix.elementwise"
 local native = require "qroof.native.matrix"
-local q = require "qroof"
 local states = require "qroof.state"
 
 local comparisons = {}
@@ -55,7 +55,7 @@ function comparisons.trace_distance(rho, sigma, options)
   local repair = arguments.repair(options, "q.trace_distance")
   local a, b = of_one_size(arguments.density(rho, repair), arguments.density(sigma, repair), "q.trace_distance")
   local difference = a - b
-  return at_most_one(q.abs((difference + difference:dagger()):eigenvalues()):sum() / 4)
+  return at_most_one(elementwise.abs((difference + difference:dagger()):eigenvalues()):sum() / 4)
 end
 
 --- The second state of a relative entropy. It keeps the eigenvalues that cleaning would cut, whose logarithms matter.
@@ -99,7 +99,7 @@ function comparisons.relative_entropy(rho, sigma, options)
   elseif kernel and a:expect(kernel) > STRAY_WEIGHT then
     return math.huge
   end
-  local value = (-a:entropy() - q.real(a:expect(native.operations.matrix_log(b)))) / math.log(base)
+  local value = (-a:entropy() - elementwise.real(a:expect(native.operations.matrix_log(b)))) / math.log(base)
   return native.is_traced(value) and value or math.max(0.0, value)
 end
 

@@ -1,9 +1,10 @@
 -- Functions of a whole matrix, as opposed to q.exp, q.log and q.sqrt of each element.
 local algebra = require "qroof.matrix.algebra"
-local arguments = require "qroof.states.arguments"
+local arguments = require "qroof.arguments"
 local check = require "qroof.check"
+local construct = require "qroof.matrix.construct"
+local elementwise = require "qroof.matrix.elementwise"
 local native = require "qroof.native.matrix"
-local q = require "qroof"
 
 local functions = {}
 
@@ -16,7 +17,7 @@ local ROUNDING = 1e-15
 ---@param values Matrix|number
 ---@return Matrix
 local function from_spectrum(vectors, values)
-  return vectors * (native.is_matrix(values) and q.diag(values) or values) * vectors:dagger()
+  return vectors * (native.is_matrix(values) and construct.diag(values) or values) * vectors:dagger()
 end
 
 --- exp(m) = exp(m / 2^s)^(2^s), with the inner one by Taylor's series.
@@ -24,7 +25,7 @@ end
 ---@return Matrix
 local function scaled_and_squared(m)
   local halvings = math.ceil(math.log(math.max(1, check.number(m:norm(), "the norm of the matrix")), 2))
-  local identity, small = q.eye(m.rows), m / 2 ^ halvings
+  local identity, small = construct.eye(m.rows), m / 2 ^ halvings
   local sum = identity
   for order = TAYLOR_TERMS, 1, -1 do
     sum = identity + small * sum / order
@@ -39,11 +40,11 @@ end
 ---@param m Matrix
 ---@return Matrix
 local function exponential(m)
-  for _, unit in ipairs { 1, q.i } do
+  for _, unit in ipairs { 1, construct.i } do
     local generator = m / unit
     if native.is_matrix(generator) and native.hermitian_defect(generator) <= ROUNDING * m:norm() then
       local values, vectors = native.eigen(generator)
-      return from_spectrum(vectors, q.exp(unit * values))
+      return from_spectrum(vectors, elementwise.exp(unit * values))
     end
   end
   return scaled_and_squared(m)
@@ -70,7 +71,7 @@ function functions.matrix_log(m)
     check.fail("q.matrix_log needs a positive definite matrix, but its eigenvalues run from %.3g to %.3g",
       values[#values], values[1])
   end
-  return from_spectrum(vectors, q.log(values))
+  return from_spectrum(vectors, elementwise.log(values))
 end
 
 ---@param m Matrix positive semidefinite
@@ -88,7 +89,7 @@ function functions.matrix_sqrt(m)
   for index = 1, #values do
     roots[index] = values[index] > noise and math.sqrt(values[index]) or 0
   end
-  return from_spectrum(vectors, q.ket(roots))
+  return from_spectrum(vectors, construct.ket(roots))
 end
 
 return functions

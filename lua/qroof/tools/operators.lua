@@ -1,16 +1,18 @@
 -- Unitaries and observables.
-local arguments = require "qroof.states.arguments"
+local arguments = require "qroof.arguments"
 local axes = require "qroof.matrix.axes"
 local check = require "qroof.check"
+local construct = require "qroof.matrix.construct"
 local dims = require "qroof.matrix.dims"
 local native = require "qroof.native.matrix"
-local q = require "qroof"
+
+local i, kron, pauli = construct.i, construct.kron, construct.pauli
 
 local operators = {}
 
 local UNITARY_STREAM = 0x756e6974
 local AXES = { "x", "y", "z" }
-local LETTERS = { I = q.eye(2), X = q.pauli.x, Y = q.pauli.y, Z = q.pauli.z }
+local LETTERS = { I = construct.eye(2), X = pauli.x, Y = pauli.y, Z = pauli.z }
 
 --- The polar factor of a Gaussian matrix has Haar's distribution, since the Gaussian one is unitarily invariant.
 ---@param space integer|integer[]
@@ -31,7 +33,7 @@ function operators.pauli_string(letters)
   for place in ipairs((arguments.copies(#letters, 2))) do
     factors[place] = LETTERS[letters:sub(place, place):upper()]
   end
-  return q.kron(table.unpack(factors))
+  return kron(table.unpack(factors))
 end
 
 --- Half the sum of one Pauli matrix over all qubits.
@@ -40,10 +42,10 @@ end
 ---@return Matrix
 function operators.collective_spin(count, axis)
   local qubits = arguments.copies(count, 2)
-  local spin = q.pauli[check.choice(axis, "the axis", AXES)] / 2
+  local spin = pauli[check.choice(axis, "the axis", AXES)] / 2
   local sum = spin
   for _ = 2, #qubits do
-    sum = q.kron(sum, LETTERS.I) + q.kron(q.eye(sum.rows), spin)
+    sum = kron(sum, LETTERS.I) + kron(construct.eye(sum.rows), spin)
   end
   return sum
 end
@@ -66,7 +68,7 @@ function operators.embed(operator, subsystems, space)
     check.fail("the subsystems %s have dims %s, but the operator is %dx%d with dims %s", dims.subsystems_text(chosen),
       dims.text(own), operator.rows, operator.columns, dims.text(given))
   end
-  local whole = q.kron(operator, q.eye(size // operator.rows)):with_dims(arranged)
+  local whole = kron(operator, construct.eye(size // operator.rows)):with_dims(arranged)
   return #levels > 1 and whole:permute(order) or whole
 end
 
@@ -93,12 +95,12 @@ function operators.spin(j, axis)
     for level = 1, size do
       heights[level] = (size + 1) / 2 - level
     end
-    return q.diag(heights)
+    return construct.diag(heights)
   end
   local raising = above_diagonal(size, function(index)
     return math.sqrt(index * (size - index))
   end)
-  local shares = ({ x = { 0.5, 0.5 }, y = { -q.i / 2, q.i / 2 }, ["+"] = { 1, 0 }, ["-"] = { 0, 1 } })[axis]
+  local shares = ({ x = { 0.5, 0.5 }, y = { -i / 2, i / 2 }, ["+"] = { 1, 0 }, ["-"] = { 0, 1 } })[axis]
   return shares[1] * raising + shares[2] * raising:transpose()
 end
 
@@ -129,10 +131,10 @@ function operators.weyl(levels, shift, turn)
 end
 
 local gates = {
-  hadamard = (q.pauli.x + q.pauli.z) / math.sqrt(2),
-  s = q.diag { 1, q.i },
-  t = q.diag { 1, (1 + q.i) / math.sqrt(2) },
-  swap = q.matrix({ { 1, 0, 0, 0 }, { 0, 0, 1, 0 }, { 0, 1, 0, 0 }, { 0, 0, 0, 1 } }):with_dims { 2, 2 },
+  hadamard = (pauli.x + pauli.z) / math.sqrt(2),
+  s = construct.diag { 1, i },
+  t = construct.diag { 1, (1 + i) / math.sqrt(2) },
+  swap = construct.matrix({ { 1, 0, 0, 0 }, { 0, 0, 1, 0 }, { 0, 1, 0, 0 }, { 0, 0, 0, 1 } }):with_dims { 2, 2 },
 }
 
 --- The control is a new first qubit.
@@ -140,7 +142,7 @@ local gates = {
 ---@return Matrix
 function gates.controlled(gate)
   check.that(check.matrix(gate, "the gate").rows == gate.columns, "the gate", "square", gate)
-  return q.kron(q.diag { 1, 0 }, q.eye(gate.rows)) + q.kron(q.diag { 0, 1 }, gate)
+  return kron(construct.diag { 1, 0 }, construct.eye(gate.rows)) + kron(construct.diag { 0, 1 }, gate)
 end
 
 --- exp(-i angle σ / 2).
@@ -148,12 +150,12 @@ end
 ---@param angle number
 ---@return Matrix
 function gates.rotation(axis, angle)
-  local pauli, half = q.pauli[check.choice(axis, "the axis", AXES)], check.number(angle, "the angle") / 2
-  return math.cos(half) * LETTERS.I - math.sin(half) * q.i * pauli
+  local generator, half = pauli[check.choice(axis, "the axis", AXES)], check.number(angle, "the angle") / 2
+  return math.cos(half) * LETTERS.I - math.sin(half) * i * generator
 end
 
-gates.cnot = gates.controlled(q.pauli.x)
-gates.cz = gates.controlled(q.pauli.z)
+gates.cnot = gates.controlled(pauli.x)
+gates.cz = gates.controlled(pauli.z)
 gates.toffoli = gates.controlled(gates.cnot)
 
 operators.gates = check.library("q.gates", gates)

@@ -3,11 +3,11 @@ local budgets = require "qroof.budget"
 local channels = require "qroof.channels.channel"
 local check = require "qroof.check"
 local formulas = require "qroof.measure.formula"
-local measures = require "qroof.measure"
 local native = require "qroof.native.matrix"
 local options = require "qroof.measure.options"
 local outcome = require "qroof.measure.outcome"
 local results = require "qroof.files.results"
+local roofs = require "qroof.roof"
 local states = require "qroof.state"
 
 local claims = {}
@@ -38,10 +38,10 @@ end
 ---@return Measure
 local function with_quick_fields(measure, saved)
   local definition = { name = "roof", pure = measure.pure }
-  for name in pairs(measures.quick_fields) do
+  for name in pairs(roofs.quick_fields) do
     definition[name] = results.is_omitted(saved[name]) and measure[name] or saved[name]
   end
-  return measures.measure(definition)
+  return roofs.measure(definition)
 end
 
 --- The option as it was saved, or as the user gives it if it was not.

@@ -1,10 +1,11 @@
 -- What the builders of states, channels and operators share: checked spaces, parameters and states.
 local axes = require "qroof.matrix.axes"
 local check = require "qroof.check"
+local construct = require "qroof.matrix.construct"
 local defaults = require "qroof.defaults"
 local dims = require "qroof.matrix.dims"
+local elementwise = require "qroof.matrix.elementwise"
 local native = require "qroof.native.matrix"
-local q = require "qroof"
 local state = require "qroof.state"
 
 local arguments = {}
@@ -69,8 +70,8 @@ end
 ---@return Matrix|number
 function arguments.root_of_unity(power, order)
   power = power % order
-  return 4 * power % order == 0 and ({ 1, q.i, -1, -q.i })[4 * power // order + 1]
-    or q.exp(q.i * (2 * math.pi * power / order))
+  return 4 * power % order == 0 and ({ 1, construct.i, -1, -construct.i })[4 * power // order + 1]
+    or elementwise.exp(construct.i * (2 * math.pi * power / order))
 end
 
 --- A number in the range. One outside by rounding alone becomes the end of the range.
@@ -146,8 +147,8 @@ function arguments.factor(value, repair)
     return value.columns == 1 and value or value ^ 0.5
   end
   local spectrum = arguments.spectrum(value, repair)
-  local roots = q.sqrt(q.ket(spectrum.eigenvalues))
-  return spectrum.eigenvectors * (native.is_matrix(roots) and q.diag(roots) or roots)
+  local roots = elementwise.sqrt(construct.ket(spectrum.eigenvalues))
+  return spectrum.eigenvectors * (native.is_matrix(roots) and construct.diag(roots) or roots)
 end
 
 ---@param value any a ket or a density matrix

@@ -2,11 +2,11 @@
 local check = require "qroof.check"
 local dims = require "qroof.matrix.dims"
 local formulas = require "qroof.measure.formula"
-local measures = require "qroof.measure"
 local native = require "qroof.native.matrix"
 local options = require "qroof.measure.options"
 local random_states = require "qroof.states.random"
 local recording = require "qroof.measure.recording"
+local roofs = require "qroof.roof"
 local states = require "qroof.state"
 
 local POINTS, TOLERANCE = 8, 1e-6
@@ -73,8 +73,8 @@ end
 ---@param given table?
 ---@return {passed: boolean, error: number}
 local function check_gradient(measure, space, given)
-  measure = type(measure) == "function" and measures.measure { pure = measure } or measure
-  check.that(measures.is_measure(measure), "the first argument of q.check_gradient", "a measure or a function", measure)
+  measure = type(measure) == "function" and roofs.measure { pure = measure } or measure
+  check.that(roofs.is_measure(measure), "the first argument of q.check_gradient", "a measure or a function", measure)
   local settings = options.resolve(measure, given)
   space = type(space) == "number" and { space } or space
   local levels = native.is_matrix(space) and space.dims or dims.check(space or settings.dims)

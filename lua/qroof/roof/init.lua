@@ -1,6 +1,6 @@
 -- q.measure and q.roof: from a formula on pure states to a function of mixed ones.
 local check = require "qroof.check"
-local evaluate = require "qroof.measure.evaluate"
+local evaluate = require "qroof.roof.evaluate"
 local guard = require("qroof.native.errors").guard
 local options = require "qroof.measure.options"
 
