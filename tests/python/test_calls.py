@@ -151,6 +151,14 @@ def test_bounds():
     assert low <= qroof.exact.entanglement_of_formation(RHO) <= high <= low + 1e-4
 
 
+def test_the_least_value_that_data_allow():
+    data = [{"operator": "XX", "value": 0.9}, {"operator": np.diag([1, -1, -1, 1]), "low": 0.9}]
+    result = qroof.least(measures.concurrence, data, cut=[0])
+    assert result.value == pytest.approx(0.8, abs=1e-6) and result.state.dims == (2, 2)
+    with pytest.raises(ValueError, match=r"data\[1\] needs"):
+        qroof.least(measures.concurrence, [data[0], {"operator": "ZZ"}])
+
+
 def test_html_keeps_text_as_text():
     page = qroof.measure(lambda psi: psi.reduce([0]).purity(), name="<i>x")(RHO)._repr_html_()
     assert "&lt;i&gt;x" in page and "<i>" not in page and "gap" in page

@@ -35,6 +35,7 @@ _SPELLINGS = [
         (r"\{([-\d, ]*)\}", r"[\1]"),
         (r"\{(\[[][\d, ]*\])\}", r"[\1]"),
         (r"\bmath\.huge\b", "math.inf"),
+        (r"\bdatum (\d+)", lambda match: f"data[{int(match[1]) - 1}]"),
         (r"\bgot nil\b", "got None"),
         (r"\b(got|subsystem) a table\b", r"\1 a list or a dict"),
         (r"\btrue or false\b", "True or False"),
