@@ -1,6 +1,6 @@
 -- What a measure returns: a table of plain fields that prints as a summary.
 local check = require "qroof.check"
-local decimal = require "qroof.files.decimal"
+local decimal = require "qroof.display.decimal"
 local dims = require "qroof.matrix.dims"
 
 local result = {}

@@ -3,7 +3,7 @@ local atomic = require "qroof.atomic"
 local cells = require "qroof.tabular.cells"
 local check = require "qroof.check"
 local csv = require "qroof.tabular.csv"
-local decimal = require "qroof.files.decimal"
+local decimal = require "qroof.display.decimal"
 
 local MOST_ROWS_PRINTED, ROWS_AT_EACH_END, WIDEST_CELL = 40, 10, 100
 -- The columns of proven bounds, and the side to which each is rounded in print.
