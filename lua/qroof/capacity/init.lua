@@ -4,9 +4,12 @@
 -- vectors can optimise it. For any state σ the capacity is at most the largest D(N(ψ) ‖ σ), with equality at the best
 -- average output. A second search looks for that ψ: it gives the gap, or else a term that the ensemble lacks.
 -- The first ensemble is the best whose average is maximally mixed, which for a covariant channel is the answer.
+-- With constraints on the input, their multipliers' reward is added to that relative entropy.
 local action = require "qroof.channels.action"
-local channel_of = require("qroof.channels.channel").of
+local budgets = require "qroof.budget"
+local channels = require "qroof.channels.channel"
 local check = require "qroof.check"
+local constraints_of = require("qroof.capacity.constraints").new
 local construct = require "qroof.matrix.construct"
 local elementwise = require "qroof.matrix.elementwise"
 local measure_options = require "qroof.measure.options"
@@ -15,14 +18,13 @@ local outcome = require "qroof.measure.outcome"
 local result = require "qroof.result"
 local roofs = require "qroof.roof"
 local states = require "qroof.states"
-local system = require "qroof.native.system"
 local version = require "qroof.version"
 
 local abs2, log, max, xlogx = elementwise.abs2, elementwise.log, elementwise.max, elementwise.xlogx
 local operations = native.operations
 
-local OPTIONS = { "base", "seed", "threads", "time_limit" }
-local MOST_ROUNDS = 40
+local OPTIONS = { "base", "seed", "threads", "time_limit", "hamiltonian", "energy", "constraints" }
+local MOST_ROUNDS, MOST_UPDATES = 40, 12
 -- After any other end of an inner search, the next round can still make progress.
 local ENDS_EVERYTHING = { time_limit = true, interrupt = true }
 -- The gap is of first order in the ensemble's error, and the value of second order.
@@ -32,26 +34,38 @@ local LIGHT_WEIGHT, LEAST_WEIGHT, SAME_KET = 1e-3, 1e-11, 1e-9
 local ROUGH_TOLERANCE = 1e-10
 -- Keeps the logarithm finite on levels that no input reaches.
 local LEAST_EIGENVALUE = 1e-16
+-- An energy bound leaves levels almost empty, and a climb cannot resolve their logarithms. Any σ gives a bound, so this
+-- much white noise is added to it.
+local NOISE = 2e-7
 
 ---@class Ensemble
 ---@field weights number[]
 ---@field states Matrix[]
 ---@field value number?
+---@field multipliers number[]? of any constraints
 
 ---@class CapacitySearch
 ---@field channel Channel
 ---@field settings table
----@field started number
+---@field budget Budget
+---@field constraints Constraints?
 ---@field evaluations integer
 ---@field stopped_by string?
+
+---@param packed Matrix
+---@param channel Channel
+---@return Matrix terms a column √weight · ket for each
+local function columns_of(packed, channel)
+  local levels = channel.isometry.columns
+  return packed:reshape(#packed // levels, levels):transpose()
+end
 
 --- S(Σ p N(ψ)) - Σ p S(N(ψ)).
 ---@param channel Channel
 ---@param packed Matrix
 ---@return Matrix|number
 local function holevo_quantity(channel, packed)
-  local levels = channel.isometry.columns
-  local terms, sum = packed:reshape(#packed // levels, levels):transpose(), 0
+  local terms, sum = columns_of(packed, channel), 0
   for index = 1, terms.columns do
     local term = terms:column(index)
     sum = sum + action.output_entropy(channel, term) + xlogx(operations.norm_squared(term))
@@ -78,8 +92,7 @@ end
 ---@param channel Channel
 ---@return Ensemble
 local function unpack(packed, channel)
-  local levels, kept, total = channel.isometry.columns, {}, 0
-  local terms = packed:reshape(#packed // levels, levels):transpose()
+  local terms, kept, total = columns_of(packed, channel), {}, 0
   for index = 1, terms.columns do
     local weight = terms:column(index):norm() ^ 2
     if weight > LEAST_WEIGHT then
@@ -110,7 +123,7 @@ end
 local function run_roof(search, pure, state, options)
   local settings = search.settings
   options.seed, options.threads, options.progress = settings.seed, settings.threads, false
-  options.time_limit = settings.time_limit and math.max(0, settings.time_limit - (system.seconds() - search.started))
+  options.time_limit = settings.time_limit and search.budget:left()
   local found = roofs.roof(pure, state, options)
   search.evaluations = search.evaluations + found.evaluations
   search.stopped_by = search.stopped_by or ENDS_EVERYTHING[found.stopped_by] and found.stopped_by
@@ -155,7 +168,9 @@ end
 local function farthest_input(search, ensemble)
   local channel = search.channel
   local values, vectors = native.eigen(channel:apply(states.mixture(ensemble.weights, ensemble.states)))
-  local cost = channel:adjoint(vectors * construct.diag(-log(max(values, LEAST_EIGENVALUE))) * vectors:dagger())
+  values = search.constraints and (values + NOISE / #values) / (1 + NOISE) or max(values, LEAST_EIGENVALUE)
+  local cost = channel:adjoint(vectors * construct.diag(-log(values)) * vectors:dagger())
+  cost = search.constraints and cost + search.constraints:reward(ensemble.multipliers) or cost
   cost = (cost + cost:dagger()) / 2
   return maximise(search, function(ket)
     return ket:expect(cost) - action.output_entropy(channel, ket)
@@ -167,11 +182,20 @@ end
 ---@param packed Matrix
 ---@return Ensemble
 local function climb(search, packed)
-  local function objective(vector)
-    return holevo_quantity(search.channel, vector)
+  local channel, constraints, ensemble = search.channel, search.constraints, nil
+  for _ = 1, MOST_UPDATES do
+    local penalty = constraints and constraints:penalty()
+    ensemble = unpack(maximise(search, function(vector)
+      return holevo_quantity(channel, vector) - (penalty and penalty(columns_of(vector, channel)) or 0)
+    end, #packed, packed / packed:norm()), channel)
+    if not constraints or search.stopped_by or constraints:update(ensemble) then
+      break
+    end
+    packed = pack(ensemble, 0)
   end
-  local ensemble = unpack(maximise(search, objective, #packed, packed / packed:norm()), search.channel)
-  ensemble.value = math.max(0.0, objective(pack(ensemble, 0)))
+  ensemble = constraints and constraints:project(ensemble) or ensemble
+  ensemble.value = math.max(0.0, holevo_quantity(channel, pack(ensemble, 0)))
+  ensemble.multipliers = constraints and constraints.multipliers
   return ensemble
 end
 
@@ -188,7 +212,9 @@ end
 ---@return Ensemble
 ---@return number gap
 local function solve(search)
-  local ensemble = climb(search, decompose(search, states.maximally_mixed(search.channel.input_dims)))
+  local start = search.constraints and search.constraints:start()
+  local average = start and states.mixture(start.weights, start.states)
+  local ensemble = climb(search, decompose(search, average or states.maximally_mixed(search.channel.input_dims)))
   for round = 1, math.huge do
     ensemble = polished(search, ensemble)
     local ket, divergence = farthest_input(search, ensemble)
@@ -203,21 +229,54 @@ local function solve(search)
   end
 end
 
----@param channel Channel|Matrix[]
----@param options {base: number?, seed: integer?, threads: integer?, time_limit: number?}?
+--- Constraints on the boundary confine the inputs to a subspace, and the search is then of the channel on that.
+---@param search CapacitySearch
+---@return Ensemble
+---@return number gap
+local function solve_constrained(search)
+  local whole, basis, kraus = search.channel, search.constraints.problem.basis, {}
+  local found, gap = { weights = { 1.0 }, states = { basis }, value = 0.0 }, 0.0
+  for index, operator in ipairs(basis and whole.kraus or {}) do
+    kraus[index] = operator * basis
+  end
+  if not basis or basis.columns > 1 then
+    search.channel = basis and channels.from_kraus(kraus) or whole
+    found, gap = solve(search)
+    for index, ket in ipairs(basis and found.states or {}) do
+      found.states[index] = basis * ket
+    end
+  end
+  for index, ket in ipairs(found.states) do
+    found.states[index] = ket:with_dims(whole.input_dims)
+  end
+  found.support = basis
+  return found, gap
+end
+
+---@param given_channel Channel|Matrix[]
+---@param options table?
 ---@return Result
-local function holevo_capacity(channel, options)
-  local measure = { name = "holevo_capacity", unit = "nats", roof = "concave", defaults = {}, required = {} }
+local function holevo_capacity(given_channel, options)
+  local measure = { name = "holevo_capacity", unit = "nats", roof = "concave", defaults = {}, required = {},
+    optional = { "hamiltonian", "energy", "constraints" } }
   local settings = measure_options.resolve(measure, check.options(options, OPTIONS, "q.holevo_capacity"))
-  local search = { channel = channel_of(channel), settings = settings, started = system.seconds(), evaluations = 0 }
-  local found, gap = solve(search)
+  local channel, budget = channels.of(given_channel), budgets.new(settings.time_limit)
+  local constraints <close> = constraints_of(settings, channel.isometry.columns, settings.seed)
+  local search = { channel = channel, settings = settings, budget = budget, constraints = constraints, evaluations = 0 }
+  local call, record = { measure = measure, settings = settings }, measure_options.record(settings)
+  local found, gap = (constraints and solve_constrained or solve)(search)
   found.gap = gap
-  outcome.convert({ measure = measure, settings = settings }, found)
+  outcome.convert(call, found)
+  for index, multiplier in ipairs(found.multipliers or {}) do
+    found.multipliers[index] = 0 - multiplier * outcome.per_nat(call)
+  end
   found.measure, found.method, found.seed = measure.name, settings.method, settings.seed
   found.converged, found.stopped_by = not search.stopped_by, search.stopped_by
-  found.options = { base = settings.base, seed = settings.seed, time_limit = settings.time_limit }
-  found.options.channel, found.version = search.channel, version
-  found.evaluations, found.seconds = search.evaluations, system.seconds() - search.started
+  found.options, found.version = { channel = channel }, version
+  for _, name in ipairs(OPTIONS) do
+    found.options[name] = record[name]
+  end
+  found.evaluations, found.seconds = search.evaluations, budget:elapsed()
   if found.stopped_by == "iterations" then
     check.warn("the search for the Holevo capacity did not converge: %s", result.stop_reason(found.stopped_by))
   end
