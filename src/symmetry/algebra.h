@@ -37,6 +37,10 @@ bool algebra_is_real(const Algebra *algebra);
 bool algebra_sample(Sample *sample, Arena *arena, const Algebra *algebra, int degree, bool real, Random *random,
                     Failure *failure);
 
+static inline Complex denoised(Complex z, double noise) {
+  return CMPLX(fabs(creal(z)) > noise ? creal(z) : 0, fabs(cimag(z)) > noise ? cimag(z) : 0);
+}
+
 static inline Complex sample_element(const Sample *sample, const Complex *packed, int row, int column) {
   const int first = sample->first[row];
   return first == sample->first[column] ? packed[sample->row[row] + (size_t)(column - first)] : 0;

@@ -3,6 +3,7 @@
 #include "matrix/algebra.h"
 #include "matrix/spectra.h"
 #include "matrix/state.h"
+#include "symmetry/sparse.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -13,7 +14,7 @@ static const double SAME_VALUE = 1e-9, STRONG_LINK = 1e-4, LINK_NOISE = 3e-9;
 static const double ELEMENT_NOISE = 1e-15;
 // Those of the samples that are tried in turn. The first two are real if the generators are.
 static const int DEGREES[] = {2, 3, 3, 5, 8};
-enum { REAL_SAMPLES = 2 };
+enum { REAL_SAMPLES = 2, LEAST_SPARSENED = 100 };
 
 typedef struct {
   double value;
@@ -107,10 +108,6 @@ static int grow_block(Splitter *self, int root, int start) {
     }
   }
   return end;
-}
-
-static Complex denoised(Complex z, double noise) {
-  return CMPLX(fabs(creal(z)) > noise ? creal(z) : 0, fabs(cimag(z)) > noise ? cimag(z) : 0);
 }
 
 // Adds a multiple of one eigenvector to a ket.
@@ -217,6 +214,19 @@ static bool split(Blocks *blocks, Splitter *self, Arena *arena) {
   return arena->failed ? FAIL_MEMORY(self->failure) : build_blocks(blocks, self);
 }
 
+// A block with one copy may have any basis.
+static bool sparsen_blocks(Blocks *blocks, int levels) {
+  Complex *rows = blocks->vectors;
+  for (int block = 0; block < blocks->count; block++) {
+    const int dimension = blocks->dimensions[block];
+    if (blocks->copies[block] == 1 && dimension >= larger(LEAST_SPARSENED, levels / 4) &&
+        !sparsen_rows(rows, dimension, levels))
+      return false;
+    rows += (size_t)dimension * blocks->copies[block] * levels;
+  }
+  return true;
+}
+
 bool find_blocks(Blocks *blocks, Arena *arena, const Algebra *algebra, const Complex *state, uint64_t seed,
                  Failure *failure) {
   const size_t levels = (size_t)algebra->levels;
@@ -235,5 +245,5 @@ bool find_blocks(Blocks *blocks, Arena *arena, const Algebra *algebra, const Com
            split(blocks, &self, &scratch);
     arena_clear(&scratch);
   }
-  return fine;
+  return fine && (sparsen_blocks(blocks, algebra->levels) || FAIL_MEMORY(failure));
 }

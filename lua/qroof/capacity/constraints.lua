@@ -4,6 +4,7 @@ local boxes = require "qroof.moments.box"
 local check = require "qroof.check"
 local construct = require "qroof.matrix.construct"
 local data_of = require("qroof.least.data").check
+local moments = require "qroof.native.moments"
 local native = require "qroof.native.matrix"
 local support = require "qroof.least.support"
 
@@ -55,16 +56,17 @@ function Constraints:penalty()
 end
 
 --- The ensemble's terms with their moments, after so many steps towards the box.
+---@param space Space
 ---@param ensemble Ensemble
 ---@param box Box
 ---@param steps integer
 ---@return MomentTerm[]
-function Constraints:fitted(ensemble, box, steps)
+local function fitted(space, ensemble, box, steps)
   local terms = {}
   for index, ket in ipairs(ensemble.states) do
     terms[index] = { row = ket, weight = ensemble.weights[index] }
   end
-  return self.problem.space:project(terms, { low = box.low, high = box.high, scales = box.scales, iterations = steps,
+  return space:project(terms, { low = box.low, high = box.high, scales = box.scales, iterations = steps,
     tolerance = LEAST_DAMPING, seconds = math.huge })
 end
 
@@ -73,7 +75,7 @@ end
 ---@return boolean is_met
 function Constraints:update(ensemble)
   local box, last, old = self.problem.box, self.distance, self.multipliers
-  local means = boxes.means(self:fitted(ensemble, box, 0))
+  local means = boxes.means(fitted(self.problem.space, ensemble, box, 0))
   self.multipliers = boxes.next_multipliers(box, old, self.stiffness, means)
   for index, multiplier in ipairs(self.multipliers) do
     if multiplier * old[index] <= 0 and box.low[index] < box.high[index] then
@@ -110,7 +112,7 @@ end
 function Constraints:project(ensemble)
   local box = self.problem.box
   for _, target in ipairs { boxes.face(box, self.multipliers), box } do
-    local terms = self:fitted(ensemble, target, PROJECTION_STEPS)
+    local terms = fitted(self.problem.space, ensemble, target, PROJECTION_STEPS)
     if boxes.distance(box, (boxes.means(terms))) <= self.problem.slack then
       return ensemble_of(terms)
     end
@@ -157,4 +159,18 @@ local function new(options, levels, seed)
     stiffness = FIRST_STIFFNESS, distance = math.huge }, Constraints)
 end
 
-return { new = new, list_of = list_of }
+--- The most that an ensemble misses a range by, relative to the operator's norm.
+---@param list table[]
+---@param ensemble Ensemble
+---@return number
+local function largest_miss(list, ensemble)
+  local data = data_of(list)
+  local space <close> = moments.space(data.levels, data.operators)
+  local box = { low = data.low, high = data.high, scales = {} }
+  for index, operator in ipairs(data.operators) do
+    box.scales[index] = native.is_matrix(operator) and operator:norm() + 1e-300 or 1
+  end
+  return (boxes.distance(box, (boxes.means(fitted(space, ensemble, box, 0)))))
+end
+
+return { new = new, list_of = list_of, largest_miss = largest_miss }

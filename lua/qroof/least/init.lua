@@ -123,7 +123,7 @@ local function least(given_measure, given_data, given)
   record.dims = table.move(formula.dims, 1, #formula.dims, 1, {})
   record.cut = formula.built_in and type(record.cut) == "number" and { record.cut } or record.cut
   found.measure, found.method, found.seed, found.options = measure.name, "least", settings.seed, record
-  found.converged, found.version, found.support, found.terms = not found.stopped_by, version, problem.basis, nil
+  found.converged, found.version, found.support, found.values = not found.stopped_by, version, problem.basis, nil
   if UNASKED_STOPS[found.stopped_by] and not found.proven then
     check.warn("the search for the least %s did not converge: %s", measure.name, result.stop_reason(found.stopped_by))
   end

@@ -14,17 +14,21 @@ local view = native.operations.view
 ---@field box Box
 ---@field start MomentTerm[] coordinates and weights that meet the box
 ---@field candidates MomentTerm[]? coordinates from which the first scan also starts
+---@field constants integer[]? the indices of those of the formula that terms may take, if not all
+---@field stiffness number? of the penalty, at first
 ---@field slack number the distance from the box that counts as meeting it
 
 ---@class Engine
 ---@field problem MomentProblem
 ---@field formula Formula
+---@field constants Matrix[] that a term's `constant` counts among
 ---@field tape Trace
 ---@field budget Budget
 ---@field unit number values are counted in this, which is negative for a concave roof
 ---@field threads integer
 ---@field multipliers number[]
 ---@field stiffness number
+---@field first_stiffness number
 ---@field width number of the smoothing
 ---@field evaluations number
 local Engine = {}
@@ -48,7 +52,7 @@ function Engine:request(fields, box)
     stiffness = self.stiffness,
     tape = self.tape,
     inner_count = #self.formula.inner,
-    constants = self.formula.extras,
+    constants = self.constants,
     unit = self.unit,
     width = self.width,
     threads = self.threads,
@@ -128,7 +132,12 @@ end
 return function(call, formula, tape, problem, budget)
   local scale = formula.scale
   local is_plain = scale == 0 or scale >= LEAST_PLAIN_SIZE and scale <= MOST_PLAIN_SIZE
+  local constants = problem.constants and {} or formula.extras
+  for place, index in ipairs(problem.constants or {}) do
+    constants[place] = formula.extras[index]
+  end
   return setmetatable({
+    constants = constants,
     problem = problem,
     formula = formula,
     tape = tape,
@@ -136,7 +145,8 @@ return function(call, formula, tape, problem, budget)
     unit = (call.measure.roof == "concave" and -1 or 1) * (is_plain and 1 or scale),
     threads = call.settings.threads or system.processors(),
     multipliers = boxes.multipliers(problem.box),
-    stiffness = FIRST_STIFFNESS,
+    first_stiffness = problem.stiffness or FIRST_STIFFNESS,
+    stiffness = problem.stiffness or FIRST_STIFFNESS,
     width = 0,
     evaluations = 0,
   }, Engine)

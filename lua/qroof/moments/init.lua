@@ -71,19 +71,19 @@ local function export(rounds, doubt)
   local engine, terms = rounds.engine, rounds.best
   local formula, unit = engine.formula, engine.unit
   local witness, gap = best_witness(rounds, doubt)
-  local found = { value = rounds.value * unit, gap = gap * math.abs(unit), weights = {}, states = {}, terms = terms }
+  local found = { value = rounds.value * unit, gap = gap * math.abs(unit), weights = {}, states = {}, values = {} }
   found.inner, found.constants = formula.inner[1] and {}, formula.extra and {}
   table.sort(terms, function(a, b)
     return a.weight > b.weight
   end)
   for index, term in ipairs(terms) do
     local ket, inner = engine:unpack(term)
-    found.weights[index], found.states[index] = term.weight, ket
+    found.weights[index], found.states[index], found.values[index] = term.weight, ket / ket:norm(), term.value * unit
     if found.inner then
       found.inner[index] = inner_variables.mapped(formula.variables, "value", inner)
     end
     if found.constants then
-      found.constants[index] = term.constant
+      found.constants[index] = engine.problem.constants and engine.problem.constants[term.constant] or term.constant
     end
   end
   if witness then
@@ -142,7 +142,7 @@ local function best_restart(call, formula, tape, problem, seconds)
 end
 
 --- The result is for the roof, before the measure's last step. Beside a search's fields it has the witness as `offset`
---- and `multipliers`, if any scan ended, the `residual` of the moments, and the engine's own `terms`.
+--- and `multipliers`, if any scan ended, the `residual` of the moments, and the formula's `values` on the terms.
 ---@param call Call
 ---@param formula Formula
 ---@param problem MomentProblem

@@ -81,10 +81,11 @@ end
 --- Descents until the terms are within `goal` of the box.
 ---@param goal number
 ---@param tolerance number
-function Rounds:settle(goal, tolerance)
+---@param iterations integer? of each descent
+function Rounds:settle(goal, tolerance, iterations)
   local engine, last = self.engine, math.huge
   for _ = 1, MOST_UPDATES do
-    local distance = self:descend(FINE_ITERATIONS, tolerance)
+    local distance = self:descend(iterations or FINE_ITERATIONS, tolerance)
     if distance <= goal or self:is_over() then
       break
     elseif distance > SLOW_APPROACH * last then
@@ -130,7 +131,7 @@ function Rounds:scan(effort, precision)
   local means, value = boxes.means(self.terms)
   local level, from = value - boxes.dot(multipliers, means), append(append({}, self.terms), self.minima)
   if effort > 0 then
-    local count = LEAST_STARTS + STARTS_PER_TERM * #self.terms + #engine.formula.extras // 2
+    local count = LEAST_STARTS + STARTS_PER_TERM * #self.terms + #engine.constants // 2
     append(from, starts.fresh(engine, self.source, math.ceil(effort * count)))
     for _ = 1, math.ceil(effort * #self.terms / 2) do
       from[#from + 1] = starts.near(self.terms[self.source:index(#self.terms)], self.source)
@@ -173,7 +174,7 @@ function Rounds:run(goal, tolerance)
     if depth > gap / 3 and gap > 1e3 * goal then
       self:descend(ROUGH_ITERATIONS, needed)
     else
-      self:settle(math.max(goal, math.min(depth, gap)) / 3, needed)
+      self:settle(math.max(goal, math.min(depth, gap)) / 3, needed, depth > gap / 3 and ROUGH_ITERATIONS or nil)
     end
     local value = self:note(self.terms)
     ceiling = math.min(ceiling, value)
@@ -197,6 +198,8 @@ function Rounds:run(goal, tolerance)
       return gap
     elseif value == math.huge and depth < gap / 3 then
       engine.stiffness = math.min(STIFFENING * engine.stiffness, MOST_STIFFNESS)
+    elseif value < math.huge and depth > gap / 3 then -- new terms enter, and stiffness would only slow them
+      engine.stiffness = math.max(engine.stiffness / STIFFENING, engine.first_stiffness)
     end
     self.terms = engine:reweigh(append(append({}, self.terms), self.minima))
   end

@@ -27,7 +27,7 @@ function starts.term(engine, source, coordinates)
     parts[1 + index] = native.to_bytes(source:unit(length))
   end
   local bytes = table.concat(parts)
-  return { row = native.from_bytes(#bytes // 16, 1, bytes), constant = source:index(math.max(1, #formula.extras)) }
+  return { row = native.from_bytes(#bytes // 16, 1, bytes), constant = source:index(math.max(1, #engine.constants)) }
 end
 
 --- Gives coordinates the constants and the inner vectors that suit their kets.

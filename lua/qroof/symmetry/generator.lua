@@ -1,5 +1,6 @@
 -- One generator of a symmetry group. It is plain data, so a result can hold it and a file can keep it.
 local axes = require "qroof.matrix.axes"
+local check = require "qroof.check"
 local construct = require "qroof.matrix.construct"
 local native = require "qroof.native.matrix"
 
@@ -7,6 +8,8 @@ local operations = native.operations
 local view = operations.view
 
 local generators = {}
+
+local UNITARY_TOLERANCE = 1e-10
 
 --- It has one of these, or the two in the middle.
 ---@class Generator
@@ -112,6 +115,57 @@ function generators.element(generator, dims)
     places[place] = place
   end
   return generators.apply(generator, construct.ket(places), dims)
+end
+
+---@param matrix any
+---@param levels integer
+---@param what string
+local function check_square(matrix, levels, what)
+  local fits = check.plain_matrix(matrix, what).rows == levels and matrix.columns == levels
+  check.that(fits, what, ("a %dx%d matrix"):format(levels, levels), matrix)
+end
+
+---@param unitary any
+---@param levels integer
+---@param what string
+local function check_unitary(unitary, levels, what)
+  check_square(unitary, levels, what)
+  local probe = native.gaussian(levels, 1, 1)
+  local defect = operations.norm(unitary:dagger() * (unitary * probe) - probe) / probe:norm()
+  if defect > UNITARY_TOLERANCE then
+    check.fail("%s is not unitary, by %.2g; for a continuous symmetry give q.matrix_exp(q.i * generator)", what, defect)
+  end
+end
+
+--- Raises an error unless it is a generator for these dims, of exactly one kind.
+---@param generator any
+---@param dims integer[]
+---@param what string
+function generators.check(generator, dims, what)
+  check.options(generator, { "unitary", "permutation", "hamiltonians", "shifts", "phases" }, what)
+  local name, taken = next(generator), {}
+  local is_single = name and not next(generator, name)
+  check.that(is_single and name ~= "shifts" and name ~= "phases" or generator.shifts and generator.phases
+    and not (generator.unitary or generator.permutation or generator.hamiltonians), what, "of one kind", generator)
+  if generator.unitary then
+    return check_unitary(generator.unitary, axes.size(dims), what)
+  end
+  for _, list in pairs(generator) do
+    check.that(type(list) == "table" and #list == #dims, what, "given for each subsystem", list)
+  end
+  for site, levels in ipairs(dims) do
+    if generator.permutation then
+      local image = check.integer(generator.permutation[site], "each place of " .. what, 1, #dims)
+      check.that(not taken[image] and dims[image] == levels, what, "a permutation of equal subsystems", generator)
+      taken[image] = true
+    elseif generator.hamiltonians then
+      check_square(generator.hamiltonians[site], levels, "each part of " .. what)
+      check.that(native.is_hermitian(generator.hamiltonians[site]), what, "Hermitian", generator.hamiltonians[site])
+    else
+      check.integer(generator.shifts[site], "each shift of " .. what, 0, levels - 1)
+      check.integer(generator.phases[site], "each phase of " .. what, 0, levels - 1)
+    end
+  end
 end
 
 --- Such as "continuous local unitaries, 3 permutations of subsystems and 1 Pauli string".

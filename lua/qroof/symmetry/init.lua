@@ -1,20 +1,16 @@
 -- The option `symmetry`: finds or checks a group, and searches among its orbits. docs/symmetry.md has the method.
-local budgets = require "qroof.budget"
 local check = require "qroof.check"
+local constants_of = require "qroof.symmetry.constants"
 local construct = require "qroof.matrix.construct"
 local continuous = require "qroof.symmetry.continuous"
 local discrete = require "qroof.symmetry.discrete"
 local generators = require "qroof.symmetry.generator"
-local moments = require "qroof.native.moments"
-local native = require "qroof.native.symmetry"
 local new_judge = require "qroof.symmetry.judge"
-local new_source = require "qroof.moments.random"
 local options = require "qroof.measure.options"
 local outcome = require "qroof.measure.outcome"
 local problems = require "qroof.symmetry.problem"
 local recording = require "qroof.measure.recording"
 local search = require "qroof.moments"
-local states = require "qroof.state"
 local system = require "qroof.native.system"
 
 --- What a result says of it.
@@ -27,34 +23,18 @@ local system = require "qroof.native.system"
 local MOST_LEVELS = 2048
 -- With more moments than the first the plain search is the faster, unless they are few beside the state's parameters.
 local FEW_MOMENTS, MOST_MOMENTS, LEAST_SAVING = 150, 600, 8
-local UNITARY_TOLERANCE = 1e-10
-local PURPOSE = -2
 
 ---@param judge Judge
 ---@param unitaries Matrix[]
 ---@param name string of the measure
 ---@return Generator[]
 local function checked(judge, unitaries, name)
-  local list, levels = {}, judge.rho.rows
+  local list = {}
   for index, unitary in ipairs(unitaries) do
     local what = #unitaries > 1 and ("symmetry %d of %d"):format(index, #unitaries) or "the symmetry"
-    local shape = ("a %dx%d matrix, like the state"):format(levels, levels)
-    check.that(unitary.rows == levels and unitary.columns == levels, what, shape, unitary)
-    local defect = (unitary:dagger() * (unitary * judge.probes) - judge.probes):norm() / judge.probes:norm()
-    if defect > UNITARY_TOLERANCE then
-      check.fail("%s is not unitary, by %.2g; for a continuous symmetry give q.matrix_exp(q.i * generator)",
-        what, defect)
-    end
     list[index] = { unitary = unitary }
-    local change = judge:state_change(list[index])
-    if change > judge.state_tolerance then
-      check.fail("%s does not leave the state unchanged: it moves it by %.2g of its norm", what, change)
-    end
-    change = judge:formula_change(list[index])
-    if change > 0 then
-      check.fail("%s does not leave the formula of %s unchanged: it moves it by %.2g on a random ket",
-        what, name, change)
-    end
+    generators.check(list[index], judge.dims, what)
+    judge:require(list[index], what, name)
   end
   return list
 end
@@ -76,11 +56,7 @@ end
 ---@return MomentProblem? problem
 ---@return string? reason why there is none
 local function problem_of(call, judge, list)
-  local elements, rank = {}, #call.spectrum.eigenvalues
-  for index, generator in ipairs(list) do
-    elements[index] = generators.element(generator, judge.dims)
-  end
-  local blocks, rows = native.blocks(judge.rho, elements, call.settings.seed)
+  local rank, blocks, rows = #call.spectrum.eigenvalues, problems.split(judge.rho, list, call.settings.seed)
   if not blocks then
     return nil, "its representation could not be split accurately"
   end
@@ -89,6 +65,7 @@ local function problem_of(call, judge, list)
     return nil, ("the group leaves %d of the state's %d parameters"):format(count, rank * rank)
   end
   local problem = problems.new(blocks, rows:transpose(), judge.source)
+  problem.constants = constants_of(judge, list)
   for index, ket in ipairs(call.settings.start and call.settings.start.states or {}) do
     local what = "each state of start"
     check.that(#check.plain_matrix(ket, what) == rows.columns, what, "as large as the state", ket)
@@ -111,7 +88,7 @@ local function search_orbits(call, formula, judge, list)
   end
   local _ <close> = problem.space
   local found = search(call, formula, problem, call.budget:left(call.settings.lower_bound and 1 / 2 or 1))
-  if not system.interrupted() and not judge:accepts_terms(list, found) then
+  if not system.interrupted() and not judge:accepts_terms(list, found, found.values) then
     reason = ("the formula of %s changes along the orbits of the terms"):format(call.measure.name)
     return call.settings.symmetry ~= "auto" and check.fail("the symmetry does not hold: %s", reason) or nil, reason
   end
@@ -119,7 +96,7 @@ local function search_orbits(call, formula, judge, list)
     local witness = problem.space:combine(found.multipliers) + found.offset * construct.eye(problem.size)
     found.witness = (problem.basis * witness * problem.basis:dagger()):with_dims(formula.dims)
   end
-  found.multipliers, found.offset, found.residual, found.terms = nil, nil, nil, nil
+  found.multipliers, found.offset, found.residual, found.values = nil, nil, nil, nil
   found.symmetry = { used = true, description = generators.describe(list, formula.dims), generators = list,
     moments = #problem.box.low }
   outcome.convert(call, found)
@@ -144,9 +121,10 @@ local function solve_on(call, formula, tape)
   if levels > MOST_LEVELS or given == "auto" and obstacle(call) then
     return nil, obstacle(call) or ("symmetries reach %d levels"):format(MOST_LEVELS)
   end
-  local space <close> = moments.space(levels, {})
-  local judge = new_judge(call, formula, { rho = states.density(call.spectrum):with_dims(formula.dims), tape = tape,
-    space = space, source = new_source(call.settings.seed, PURPOSE), budget = budgets.new() })
+  if given ~= "auto" and call.measure.transform then
+    check.fail('%s transforms its state before it takes a roof, so its symmetry can only be "auto"', call.measure.name)
+  end
+  local judge <close> = new_judge(call, formula, tape)
   local list = given == "auto" and detected(judge) or checked(judge, given, call.measure.name)
   if obstacle(call) or not list[1] then
     return nil, obstacle(call) or judge.budget:stopped_by() and "there was no time to look" or "none was found"

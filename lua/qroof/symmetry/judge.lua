@@ -1,11 +1,16 @@
 -- Whether a unitary leaves the state and the formula unchanged, judged on random kets.
 local agreement = require "qroof.measure.agreement"
 local axes = require "qroof.matrix.axes"
+local budgets = require "qroof.budget"
+local check = require "qroof.check"
 local formulas = require "qroof.measure.formula"
 local generators = require "qroof.symmetry.generator"
+local moments = require "qroof.native.moments"
 local native = require "qroof.native.matrix"
 local new_engine = require "qroof.moments.engine"
+local new_source = require "qroof.moments.random"
 local starts = require "qroof.moments.starts"
+local states = require "qroof.state"
 
 ---@class Judge
 ---@field rho Matrix
@@ -16,7 +21,7 @@ local starts = require "qroof.moments.starts"
 ---@field probes Matrix random columns
 ---@field images Matrix the state times them
 ---@field kets Matrix[] on which the formula is tried
----@field values number[]? the formula's on those
+---@field terms MomentTerm[]? the best on those
 local Judge = {}
 Judge.__index = Judge
 
@@ -27,6 +32,11 @@ local INNER_STARTS, MORE_INNER_STARTS = 6, 96
 local INNER_FIT = { iterations = 300, tolerance = 1e-17 }
 -- A root magnifies the rounding of a ket, by as much as moves of these lengths show.
 local SHAKES = { 1e-13, 1e-13, 1e-12 }
+local PURPOSE = -2
+
+function Judge:__close()
+  local _ <close> = self.engine.problem.space
+end
 
 --- Most are near product kets, whose best inner vectors are easy to find and where measures often have a branch.
 ---@param number integer
@@ -66,11 +76,13 @@ function Judge:inputs(term)
   return inner
 end
 
+---@param operator Matrix
 ---@param generator Generator
----@return number change of the state, relative to its norm
-function Judge:state_change(generator)
-  local moved = generators.apply(generator, self.images, self.dims)
-  return (self.rho * generators.apply(generator, self.probes, self.dims) - moved):norm() / moved:norm()
+---@return number change relative to the operator's norm
+function Judge:change_of(operator, generator)
+  local images = rawequal(operator, self.rho) and self.images or operator * self.probes
+  local moved = generators.apply(generator, images, self.dims)
+  return (operator * generators.apply(generator, self.probes, self.dims) - moved):norm() / (moved:norm() + 1e-300)
 end
 
 --- A search of the inner vectors can miss, so a difference is believed only after a longer one.
@@ -105,15 +117,31 @@ function Judge:accepts(generator)
   if not (formula.inner[1] or formula.extra) and self:formula_change(generator) > 0 then
     return false
   end
-  return self:state_change(generator) <= self.state_tolerance
+  return self:change_of(self.rho, generator) <= self.state_tolerance
     and (not (formula.inner[1] or formula.extra) or self:formula_change(generator) == 0)
+end
+
+--- Raises an error that says what the generator changes, if anything.
+---@param generator Generator
+---@param what string
+---@param name string of the measure
+function Judge:require(generator, what, name)
+  local change = self:change_of(self.rho, generator)
+  if change > self.state_tolerance then
+    check.fail("%s does not leave the state unchanged: it moves it by %.2g of its norm", what, change)
+  end
+  change = self:formula_change(generator)
+  if change > 0 then
+    check.fail("%s does not leave the formula of %s unchanged: it moves it by %.2g on a random ket", what, name, change)
+  end
 end
 
 --- A formula may have a branch that no test ket met. What the value rests on is that the terms' own orbits are level.
 ---@param list Generator[]
 ---@param found Result
+---@param values number[] of the formula on the terms
 ---@return boolean
-function Judge:accepts_terms(list, found)
+function Judge:accepts_terms(list, found, values)
   local engine, moved, excess = self.engine, {}, 0
   for index, ket in ipairs(found.states) do
     for step = 1, 2 * #list + 2 do
@@ -125,7 +153,7 @@ function Judge:accepts_terms(list, found)
     moved[index] = ket
   end
   for index, term in ipairs(self:best_terms(moved)) do
-    local own = found.terms[index].value
+    local own = values[index] / engine.unit
     if term.value > own + self.formula_tolerance and engine.formula.inner[1] then
       term = self:best_terms({ moved[index] }, MORE_INNER_STARTS)[1]
     end
@@ -138,18 +166,19 @@ function Judge:accepts_terms(list, found)
   return excess <= 10 * self.formula_tolerance
 end
 
+--- The caller closes it.
 ---@param call Call
 ---@param formula Formula
----@param parts {rho: Matrix, tape: Trace, space: Space, source: Source, budget: Budget} the space has no operators
+---@param tape Trace
 ---@return Judge
-return function(call, formula, parts)
-  local levels, none = axes.size(formula.dims), { low = {}, high = {}, scales = {} }
-  local problem = { space = parts.space, size = levels, box = none }
-  local self = setmetatable({ rho = parts.rho, dims = formula.dims, source = parts.source, kets = {} }, Judge)
-  self.budget = call.budget
-  self.engine = new_engine(call, formula, parts.tape, problem, parts.budget)
-  self.probes = native.operations.view(parts.source:gaussian(levels, PROBES), { levels, PROBES }, { PROBES, 1 })
-  self.images = parts.rho * self.probes
+return function(call, formula, tape)
+  local levels, source = axes.size(formula.dims), new_source(call.settings.seed, PURPOSE)
+  local problem = { space = moments.space(levels, {}), size = levels, box = { low = {}, high = {}, scales = {} } }
+  local self = setmetatable({ dims = formula.dims, source = source, budget = call.budget, kets = {} }, Judge)
+  self.engine = new_engine(call, formula, tape, problem, budgets.new())
+  self.rho = states.density(call.spectrum):with_dims(formula.dims)
+  self.probes = native.operations.view(source:gaussian(levels, PROBES), { levels, PROBES }, { PROBES, 1 })
+  self.images = self.rho * self.probes
   for number = 1, TEST_KETS do
     self.kets[number] = self:test_ket(number)
   end

@@ -1,11 +1,28 @@
 -- A symmetric state as a problem at fixed moments. Terms twirl to the state exactly if they have its means for all the
 -- operators that commute with the group: in each block, those that join one copy of a representation to another.
+local generators = require "qroof.symmetry.generator"
 local moments = require "qroof.native.moments"
 local native = require "qroof.native.matrix"
+local split = require("qroof.native.symmetry").blocks
 
 local problems = {}
 
 local SLACK = 1e-12
+-- The moments are well apart and well scaled, so a soft penalty holds them, and the descents are the faster for it.
+local STIFFNESS = 1
+
+---@param rho Matrix with dims
+---@param list Generator[]
+---@param seed integer
+---@return Block[]? blocks nil if they could not be told apart accurately
+---@return Matrix? rows their basis, on the state's support
+function problems.split(rho, list, seed)
+  local elements = {}
+  for index, generator in ipairs(list) do
+    elements[index] = generators.element(generator, rho.dims)
+  end
+  return split(rho, elements, seed)
+end
 
 ---@param blocks Block[]
 ---@return integer
@@ -63,7 +80,7 @@ function problems.new(blocks, basis, source)
     end
   end
   return { space = moments.space(size, operators, basis), size = size, basis = basis, start = start, slack = SLACK,
-    box = { low = means, high = means, scales = scales } }
+    stiffness = STIFFNESS, box = { low = means, high = means, scales = scales } }
 end
 
 return problems

@@ -1,8 +1,13 @@
 -- Whether a result is about the given state, and its terms add up to it.
 local check = require "qroof.check"
 local claims = require "qroof.verify.claim"
+local constraints = require "qroof.capacity.constraints"
 local construct = require "qroof.matrix.construct"
+local files = require "qroof.files.results"
 local native = require "qroof.native.matrix"
+local orbits = require "qroof.verify.orbits"
+local results = require "qroof.result"
+local states = require "qroof.state"
 
 local operations = native.operations
 
@@ -11,6 +16,8 @@ local decomposition = {}
 -- In the Frobenius norm. A search leaves about a thousandth of this.
 local TOLERANCE = 1e-11
 decomposition.tolerance = TOLERANCE
+-- Relative to the operator's norm. Constraints that are missed by less are met as nearly as they can be.
+local MISSED_CONSTRAINT = 1e-8
 
 --- An upper bound on ‖F F† - ρ‖ in the Frobenius norm, which forms no matrix of the size of ρ.
 ---@param factor Matrix F
@@ -66,11 +73,28 @@ function decomposition.check_terms(claim)
     rows[index] = native.to_bytes(math.sqrt(check.number(result.weights[index], "weight " .. index, 0)) * ket)
   end
   local factor = native.from_bytes(#rows, levels, table.concat(rows)):transpose()
-  local distance = decomposition.distance(factor, spectrum)
-  if distance <= TOLERANCE then
-    return "passed", ("they add up to %s, within %.1e"):format(name, math.max(distance, 1e-16))
+  local has_orbits, dims = results.has_orbits(result), result.states[1].dims
+  local distance = has_orbits and orbits.distance(result, factor, states.density(spectrum):with_dims(dims))
+    or decomposition.distance(factor, spectrum)
+  if distance <= (has_orbits and orbits.tolerance or TOLERANCE) then
+    local subject = has_orbits and "their orbits" or "they"
+    return "passed", ("%s add up to %s, within %.1e"):format(subject, name, math.max(distance, 1e-16))
   end
   return "failed", ("their sum is %.3g from %s"):format(distance, name)
+end
+
+--- A capacity's ensemble must keep to the ranges that its options give.
+---@type Check
+function decomposition.check_constraints(claim)
+  local given = claim.result.measure == "holevo_capacity" and claim.result.options or {}
+  if files.is_omitted(given.hamiltonian) or files.is_omitted(given.constraints) then
+    return "unchecked", "the result does not hold them, since they are too large"
+  end
+  local list = constraints.list_of(given)
+  if list then
+    local miss = constraints.largest_miss(list, claim.result)
+    return miss <= MISSED_CONSTRAINT and "passed" or "failed", ("the ensemble misses them by %.1e"):format(miss)
+  end
 end
 
 return decomposition

@@ -4,6 +4,7 @@ local claims = require "qroof.verify.claim"
 local decomposition = require "qroof.verify.decomposition"
 local interval = require "qroof.verify.interval"
 local mean = require "qroof.verify.mean"
+local orbits = require "qroof.verify.orbits"
 local witness = require "qroof.verify.witness"
 
 ---@alias Status "passed"|"failed"|"unchecked"
@@ -22,6 +23,8 @@ local CHECKS = {
   { subject = "state", run = decomposition.check_state },
   { subject = "terms", run = decomposition.check_terms },
   { subject = "value", run = mean.check },
+  { subject = "symmetry", run = orbits.check },
+  { subject = "constraints", run = decomposition.check_constraints },
   { subject = "witness", run = witness.check },
   { subject = "lower bound", run = certificate.check },
   { subject = "interval", run = interval.check },
