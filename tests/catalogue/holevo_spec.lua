@@ -78,6 +78,54 @@ describe("q.holevo_capacity", function()
     end
   end)
 
+  it("keeps to a bound on the energy, as Giovannetti and Fazio's formula has it", function()
+    local function entropy(p) return -q.xlogx(p) - q.xlogx(1 - p) end
+    local function capacity(p) return entropy(0.7 * p) - entropy((1 + math.sqrt(1 - 4 * 0.21 * p * p)) / 2) end
+    local damping, number = channels.amplitude_damping(0.3), q.diag { 0, 1 }
+    for seed, energy in ipairs { 0.3, 1e-3, 1e-6, 0 } do
+      local result = q.holevo_capacity(damping, { hamiltonian = number, energy = energy, seed = seed })
+      near(capacity(energy), value(result), 1e-10)
+      near(quantity(damping, result), result.value)
+      assert.is_true(states.mixture(result.weights, result.states):expect(number) <= energy + 1e-12)
+    end
+    local bits = q.holevo_capacity(damping, { hamiltonian = number, energy = 0.2, base = 2 })
+    near((capacity(0.2 + 1e-6) - capacity(0.2 - 1e-6)) / 2e-6 / math.log(2), bits.multipliers[1], 1e-5)
+    local slack = q.holevo_capacity(damping, { hamiltonian = number, energy = 0.9 })
+    near(q.holevo_capacity(damping).value, value(slack), 1e-10)
+    assert.same({ 0 }, slack.multipliers)
+  end)
+
+  it("gives a noiseless channel the entropy of the Gibbs state, in any unit of energy", function()
+    for seed, case in ipairs { { 1, 0.7 }, { 1e6, 1.5 }, { 1e-6, 3 } } do
+      local unitary, levels = q.random_unitary(5, { seed = seed }), q.ket { 0, 1, 2, 3, 4 }
+      local gibbs = q.diag(q.exp(-case[2] * levels) / q.exp(-case[2] * levels):sum())
+      local hamiltonian, energy = unitary * q.diag(levels) * unitary:dagger(), gibbs:expect(q.diag(levels))
+      local result = q.holevo_capacity({ q.eye(5) }, { hamiltonian = case[1] * hamiltonian, energy = case[1] * energy })
+      near(gibbs:entropy(), value(result), 1e-9)
+      near(case[2], result.multipliers[1] * case[1], 1e-4)
+    end
+  end)
+
+  it("takes any constraints, on the boundary too, and refuses those that nothing meets", function()
+    local constraints = { { operator = "X", value = 0.3 }, { operator = "Z", low = 0.4 },
+      { operator = "Y", high = 0.4 } }
+    near(q.diag { 0.75, 0.25 }:entropy(), value(q.holevo_capacity({ q.eye(2) }, { constraints = constraints })), 1e-10)
+    local ground = q.holevo_capacity(channels.erasure(0.5, 4), { hamiltonian = q.diag { 1, 0, 0, 0 }, energy = 0 })
+    near(math.log(3) / 2, value(ground), 1e-10)
+    near(0, ground.states[1][1])
+    for message, options in pairs {
+      ["no state"] = { hamiltonian = q.pauli.z, energy = -2 },
+      ["needs both"] = { energy = 1 },
+      ["takes 2 levels"] = { hamiltonian = q.eye(3), energy = 1 },
+      ["a list of data"] = { constraints = { operator = "Z", high = 0 } },
+    } do
+      support.fails(function() q.holevo_capacity({ q.eye(2) }, options) end, message)
+    end
+    local cut_short = q.holevo_capacity({ q.eye(2) }, { hamiltonian = q.pauli.z, energy = -0.9, time_limit = 0 })
+    assert.is_false(cut_short.converged)
+    assert.is_true(states.mixture(cut_short.weights, cut_short.states):expect(q.pauli.z) <= -0.9 + 1e-11)
+  end)
+
   it("says when a limit ended it", function()
     local result = q.holevo_capacity(channels.depolarizing(0.3, 4), { time_limit = 0 })
     assert.same({ false, "time_limit", "lower" }, { result.converged, result.stopped_by, result.bound })

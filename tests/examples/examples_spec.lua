@@ -13,6 +13,24 @@ local function binary_entropy(p)
 end
 
 local CHECKS = {
+  -- Both closed forms are those of the GHZ-symmetric state with that fidelity.
+  ["ghz_fidelity.lua"] = function(output)
+    local fidelity = 0.87 - 3 * 0.01
+    assert.near(2 * fidelity - 1, tonumber(output:match "genuine_concurrence is at least (%S+)"), 1e-6)
+    assert.near(0.5 - math.sqrt(fidelity * (1 - fidelity)),
+      tonumber(output:match "geometric_entanglement is at least (%S+)"), 1e-6)
+  end,
+
+  ["noisy_w.lua"] = function(_, space)
+    local values = {}
+    for qubits, value in space:read("noisy_w.csv"):gmatch "\n(%d+),([^,]+)" do
+      values[tonumber(qubits)] = tonumber(value)
+    end
+    assert.near(q.measures.geometric_entanglement(q.states.with_white_noise(q.states.w(3), 0.2)).value, values[3], 1e-7)
+    assert.near(0.3572452, values[5], 1e-6)
+    assert.near(0.3953033, values[6], 2e-6)
+  end,
+
   -- Christandl and Winter's value on the symmetric subspace. Half the mutual information is a lower bound.
   ["purification.lua"] = function(output)
     assert.near(1, tonumber(output:match "weight 0: (%S+)"), 1e-6)

@@ -231,3 +231,23 @@ def test_no_peer_is_imported():
     code = "import sys, qroof; qroof.measures.concurrence(qroof.states.bell()); "
     code += "print({'qutip', 'qiskit', 'scipy'} & {*sys.modules})"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
+
+
+def test_a_symmetry_is_found_or_given_and_its_orbits_expand():
+    rho = states.with_white_noise(states.ghz(3), 0.3)
+    found = formation(rho, symmetry="auto")
+    assert found.value == pytest.approx(formation(rho).value, abs=1e-8)
+    assert [list(g["permutation"]) for g in found.symmetry["generators"] if "permutation" in g] == [[0, 2, 1]]
+    flips = np.array([np.asarray(qroof.pauli_string(letters)) for letters in ("XXX", "ZZI", "IZZ")])
+    whole = qroof.expand_orbits(formation(rho, symmetry=flips))
+    assert np.allclose(np.einsum("k,ki,kj->ij", whole.weights, whole.states, whole.states.conj()), rho)
+    with pytest.raises(ValueError, match="does not leave the state unchanged"):
+        formation(rho, symmetry=[np.diag([1, 1, 1, 1, -1, -1, -1, -1])])
+
+
+def test_data_bound_a_measure_and_a_capacity():
+    data = [{"operator": "XX", "value": 0.9}, {"operator": np.diag([1, -1, -1, 1]), "low": 0.8}]
+    assert qroof.least(measures.concurrence, data).value == pytest.approx(0.7, abs=1e-7)
+    entropy_of_quarter = math.log(4) - 0.75 * math.log(3)
+    for options in {"hamiltonian": np.diag([0, 1]), "energy": 0.25}, {"constraints": [{"operator": "Z", "low": 0.5}]}:
+        assert qroof.holevo_capacity([np.eye(2)], **options).value == pytest.approx(entropy_of_quarter, abs=1e-9)

@@ -23,7 +23,7 @@ describe("a state whose rank cannot fit in memory", function()
   it("is refused before its spectrum is taken", function()
     for _, rank in ipairs { 4, 256 } do
       local rho = q.states.random({ 16, 16 }, { rank = rank })
-      support.fails(function() entropy(rho) end, "memory", "rank of 3 at most")
+      support.fails(function() entropy(rho) end, "memory", "rank of 3 at most", 'try symmetry = "auto"')
     end
     assert.equal(0, spectra_taken)
   end)

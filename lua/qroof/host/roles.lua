@@ -20,7 +20,7 @@ return {
   },
   -- Options, and the fields of any other table. TYPE.NAME holds only in a table of that type.
   fields = {
-    index = "cut cuts measured concave_in qroof.result.constants",
+    index = "cut permutation cuts measured concave_in qroof.result.constants",
     numbers = "dims weights multipliers",
     list = "constants symmetry",
     kets = "states",

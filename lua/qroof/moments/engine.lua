@@ -16,6 +16,7 @@ local view = native.operations.view
 ---@field candidates MomentTerm[]? coordinates from which the first scan also starts
 ---@field constants integer[]? the indices of those of the formula that terms may take, if not all
 ---@field stiffness number? of the penalty, at first
+---@field leniency number? how many times the usual gap is small enough
 ---@field slack number the distance from the box that counts as meeting it
 
 ---@class Engine

@@ -114,6 +114,9 @@ local function search_once(call, engine, restart)
   local goal = math.max(LEAST_GOAL, GAP_PER_ROOT * math.sqrt(settings.tolerance))
   local _, is_kinked = engine.tape:operations()
   local doubt = is_kinked and run_smoothed(rounds, goal, settings.tolerance) or rounds:run(goal, settings.tolerance)
+  if not is_kinked and doubt > LEAST_GAP / 10 and doubt <= STALLED_GAP and not rounds:is_over() then
+    rounds:polish(goal, settings.tolerance)
+  end
   local found = export(rounds, doubt)
   found.evaluations = engine.evaluations // #found.weights
   return found

@@ -161,13 +161,22 @@ function Rounds:keep_witness(witness)
   self.witness = kept and kept.floor > witness.floor and kept or witness
 end
 
+--- Within the goal the gap may still be of first order in the value's error, which one more round removes.
+---@param goal number
+---@param tolerance number
+function Rounds:polish(goal, tolerance)
+  self.terms = self.engine:reweigh(append(append({}, self.terms), self.minima))
+  self:settle(goal, tolerance, ROUGH_ITERATIONS)
+  self:note(self.terms)
+end
+
 --- Goes on until a thorough scan leaves a gap of at most `goal`, or several rounds in a row gain nothing.
 ---@param goal number
 ---@param tolerance number the least of a descent
 ---@return number gap at the present width
 function Rounds:run(goal, tolerance)
   local engine, gap, depth, idle, ceiling = self.engine, 1, math.huge, 0, math.huge
-  local mark = { gap = math.huge, value = math.huge }
+  local mark, enough = { gap = math.huge, value = math.huge }, goal * (engine.problem.leniency or 1)
   self.witness = nil
   for _ = 1, MOST_ROUNDS do
     local needed = math.max(tolerance, TOLERANCE_PER_GAP * math.min(gap, depth, 1) * math.min(1, gap * 1e3))
@@ -183,7 +192,7 @@ function Rounds:run(goal, tolerance)
     end
     local witness
     witness, depth = self:scan(1, math.max(goal, gap / 100) / 100)
-    if ceiling - witness.floor <= goal or idle == MOST_IDLE_ROUNDS - 1 then
+    if ceiling - witness.floor <= enough or idle == MOST_IDLE_ROUNDS - 1 then
       witness, depth = self:scan(THOROUGH, goal / 100)
     end
     if self:is_over() then
@@ -191,10 +200,11 @@ function Rounds:run(goal, tolerance)
     end
     self:keep_witness(witness)
     gap = math.min(ceiling, 1e3) - self.witness.floor
-    local has_gained = gap < 0.7 * mark.gap or ceiling < mark.value - math.max(goal, gap / 10) / 10
+    local least_gain = math.min(math.max(goal, gap / 10) / 10, math.max(goal, gap / 1e4))
+    local has_gained = gap < 0.7 * mark.gap or ceiling < mark.value - least_gain
     idle, mark = has_gained and 0 or idle + 1, has_gained and { gap = gap, value = ceiling } or mark
     self.stopped_by = self.report(self) == false and "progress" or nil
-    if gap <= goal or idle == MOST_IDLE_ROUNDS or self.stopped_by then
+    if gap <= enough or idle == MOST_IDLE_ROUNDS or self.stopped_by then
       return gap
     elseif value == math.huge and depth < gap / 3 then
       engine.stiffness = math.min(STIFFENING * engine.stiffness, MOST_STIFFNESS)

@@ -24,6 +24,7 @@ local function pair_colours(judge)
     colours[a] = {}
     for b = 1, #dims do
       local marginal, colour = judge.rho:reduce((a == b or #dims == 2) and { a } or { a, b }), 1
+      marginal = a > b and #dims > 2 and marginal:permute { 2, 1 } or marginal
       while marginals[colour] and not is_same(marginals[colour], marginal) do
         colour = colour + 1
       end

@@ -10,6 +10,9 @@ local problems = {}
 local SLACK = 1e-12
 -- The moments are well apart and well scaled, so a soft penalty holds them, and the descents are the faster for it.
 local STIFFNESS = 1
+-- A round costs about the levels times the moments. Beyond this many, the last rounds would take most of the time and
+-- gain only a hundredth of their gap, so a larger gap is accepted.
+local CHEAP_ROUND, MOST_LENIENCY = 3000, 1000
 
 ---@param rho Matrix with dims
 ---@param list Generator[]
@@ -79,8 +82,9 @@ function problems.new(blocks, basis, source)
       offset = offset + dimension
     end
   end
+  local leniency = math.min(math.max(size * #means / CHEAP_ROUND, 1) ^ 3, MOST_LENIENCY)
   return { space = moments.space(size, operators, basis), size = size, basis = basis, start = start, slack = SLACK,
-    stiffness = STIFFNESS, box = { low = means, high = means, scales = scales } }
+    stiffness = STIFFNESS, leniency = leniency, box = { low = means, high = means, scales = scales } }
 end
 
 return problems

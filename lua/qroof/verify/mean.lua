@@ -90,6 +90,8 @@ function mean.check(claim)
   local obstacle, result = claims.rebuild(claim), claim.result
   if obstacle then
     return "unchecked", obstacle
+  elseif result.expanded and (claim.formula.extra or claim.formula.inner[1]) then
+    return "unchecked", "expanded orbits have no inner vectors or constants, so verify the result that they came from"
   end
   local scores = scores_of(claim)
   local found = { value = scores.mean, gap = scores.allowance }
