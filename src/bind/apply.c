@@ -3,6 +3,7 @@
 #include "bind/error.h"
 #include "tape/call.h"
 #include "tape/record.h"
+#include "tape/registry.h"
 
 #include <lauxlib.h>
 

@@ -2,6 +2,7 @@
 
 #include "bind/apply.h"
 #include "bind/error.h"
+#include "tape/registry.h"
 
 #include <lauxlib.h>
 #include <string.h>

@@ -1,60 +1,9 @@
 #include "host/function.h"
 
 #include "bind/error.h"
-#include "host/call.h"
-#include "host/data.h"
-
-#define FUNCTION_METATABLE "qroof.function"
+#include "host/read.h"
 
 enum { SLOTS_FOR_AN_ERROR = 3 };
-
-static const char RESULTS_KEY = 0;
-
-typedef struct {
-  const qroof_value *function;
-  size_t count;
-  const qroof_value *arguments, **results;
-} Invocation;
-
-static void invoke(lua_State *L, void *data) {
-  const Invocation *invocation = data;
-  host_require(L, invocation->function, "function");
-  host_require(L, invocation->results, "results");
-  const int first = lua_gettop(L) + 1;
-  data_push(L, 1, invocation->function);
-  data_push(L, invocation->count, invocation->arguments);
-  lua_call(L, (int)invocation->count, LUA_MULTRET);
-  const qroof_value *results = data_read(L, first);
-  lua_rawsetp(L, LUA_REGISTRYINDEX, &RESULTS_KEY);
-  *invocation->results = results;
-}
-
-qroof_status qroof_call(qroof *interpreter, const qroof_value *function, size_t count, const qroof_value *arguments,
-                        const qroof_value **results) {
-  const qroof_value *found = NULL;
-  const qroof_status status =
-      host_call(interpreter, invoke, &(Invocation){function, count, arguments, results ? &found : NULL});
-  if (results)
-    *results = found;
-  return status;
-}
-
-// The host's function has its own call of Lua for qroof_return, so the results wait in a list in the registry.
-static void store_results(lua_State *L, void *data) {
-  const Invocation *invocation = data;
-  if (!host_of(L)->function_results)
-    raise_error(L, "qroof_return was called outside a qroof_function");
-  lua_rawgetp(L, LUA_REGISTRYINDEX, host_of(L)->function_results);
-  const int list = lua_gettop(L);
-  data_push(L, invocation->count, invocation->arguments);
-  for (lua_Integer i = (lua_Integer)invocation->count; i >= 1; i--)
-    lua_rawseti(L, list, i);
-  *host_of(L)->function_results = (int)invocation->count;
-}
-
-qroof_status qroof_return(qroof *interpreter, size_t count, const qroof_value *results) {
-  return host_call(interpreter, store_results, &(Invocation){.count = count, .arguments = results});
-}
 
 static int call_host(lua_State *L) {
   const qroof_function *function = lua_touserdata(L, lua_upvalueindex(1));
@@ -81,7 +30,7 @@ static int call_host(lua_State *L) {
   raise_error(L, "%s", *message ? message : "a function of the host's failed");
 }
 
-static int let_go(lua_State *L) {
+static int release_function(lua_State *L) {
   const qroof_function *function = luaL_checkudata(L, 1, FUNCTION_METATABLE);
   if (function->hold)
     function->hold(function->context, -1);
@@ -94,20 +43,11 @@ void function_push(lua_State *L, const qroof_function *function) {
   qroof_function *copy = lua_newuserdatauv(L, sizeof *copy, 0);
   *copy = *function;
   if (luaL_newmetatable(L, FUNCTION_METATABLE)) {
-    lua_pushcfunction(L, let_go);
+    lua_pushcfunction(L, release_function);
     lua_setfield(L, -2, "__gc");
   }
   lua_setmetatable(L, -2);
   if (copy->hold)
     copy->hold(copy->context, 1);
   lua_pushcclosure(L, call_host, 1);
-}
-
-const qroof_function *function_at(lua_State *L, int index) {
-  if (lua_tocfunction(L, index) != call_host)
-    return NULL;
-  lua_getupvalue(L, index, 1);
-  const qroof_function *function = lua_touserdata(L, -1);
-  lua_pop(L, 1);
-  return function;
 }

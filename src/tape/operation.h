@@ -127,8 +127,4 @@ typedef struct {
   int count;
 } Family;
 
-// The index-th record, or NULL after the last.
-const Operation *operation_at(KernelSet kernels, int index);
-const Operation *operation_named(KernelSet kernels, const char *name);
-
 #endif

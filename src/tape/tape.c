@@ -9,14 +9,14 @@
 enum { LONGEST_SEARCH = 256 };
 static const double MOST_TAPE_ELEMENTS = 1 << 26;
 
-void tape_init(Tape *tape, KernelSet kernels) {
-  *tape = (Tape){.kernels = kernels, .last_constant = NO_NODE, .output = NO_NODE};
+void tape_init(Tape *tape, KernelSet kernels, OperationLookup *lookup) {
+  *tape = (Tape){.kernels = kernels, .lookup = lookup, .last_constant = NO_NODE, .output = NO_NODE};
 }
 
 void tape_clear(Tape *tape) {
   free(tape->nodes);
   arena_clear(&tape->arena);
-  tape_init(tape, tape->kernels);
+  tape_init(tape, tape->kernels, tape->lookup);
 }
 
 bool tape_check_room(const Tape *tape, double elements, Failure *failure) {
@@ -99,7 +99,7 @@ int tape_add_constant(Tape *tape, const Matrix *constant, Failure *failure) {
 }
 
 Node tape_unary_node(const Tape *tape, const char *name, Operand operand, bool real) {
-  return (Node){.operation = operation_named(tape->kernels, name),
+  return (Node){.operation = tape->lookup(tape->kernels, name),
                 .operands = {operand},
                 .rows = operand.rows,
                 .columns = operand.columns,

@@ -27,8 +27,12 @@ struct Node {
   int last_user, earlier_user; // chains the nodes that share a first operand, to find repeats
 };
 
+// Finds a record by its name. A tape is given this, since the records' own rules append to tapes.
+typedef const Operation *OperationLookup(KernelSet kernels, const char *name);
+
 struct Tape {
   KernelSet kernels;
+  OperationLookup *lookup;
   Arena arena;
   Node *nodes;
   int count, capacity;
@@ -56,7 +60,7 @@ static inline Traits tape_traits(const Tape *tape, Operand operand) {
   return node->rows == operand.rows ? node->traits : node->traits & ~(Traits)IS_HERMITIAN;
 }
 
-void tape_init(Tape *tape, KernelSet kernels);
+void tape_init(Tape *tape, KernelSet kernels, OperationLookup *lookup);
 void tape_clear(Tape *tape);
 
 // Whether a node of so many elements would fit, which is worth knowing before its value is computed.

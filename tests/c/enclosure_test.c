@@ -9,6 +9,7 @@
 #include "support/lane_math.h"
 #include "tape/enclosure/enclosure.h"
 #include "tape/enclosure/rules.h"
+#include "tape/registry.h"
 
 #include <float.h>
 #include <lualib.h>

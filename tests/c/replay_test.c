@@ -5,6 +5,7 @@
 #include "matrix/random.h"
 #include "tape/call.h"
 #include "tape/record.h"
+#include "tape/registry.h"
 #include "tape/replay.h"
 
 #include <dlfcn.h>
@@ -133,7 +134,7 @@ static void check_coverage(const Replay *replay) {
 static void check_replay(KernelSet kernels, int side) {
   Failure failure;
   Random random = random_stream(1, side);
-  tape_init(&tape, kernels);
+  tape_init(&tape, kernels, operation_named);
   Traced input = {{shape_of(side, side), ARENA_ARRAY(&arena, Complex, (size_t)side * side)},
                   tape_add_input(&tape, side, side, 0, &failure)};
   random_gaussians(input.sample.data, matrix_size(&input.sample), &random);

@@ -3,6 +3,7 @@
 #include "bind/value.h"
 #include "tape/fault.h"
 #include "tape/record.h"
+#include "tape/registry.h"
 #include "tape/traits.h"
 
 #include <lauxlib.h>
@@ -19,7 +20,7 @@ static int new_trace(lua_State *L) {
   const KernelSet kernels = check_kernels(L);
   const bool assumes_nothing = lua_toboolean(L, 1);
   Trace *trace = lua_newuserdatauv(L, sizeof *trace, 0);
-  tape_init(&trace->tape, kernels);
+  tape_init(&trace->tape, kernels, operation_named);
   trace->tape.assumes_nothing = assumes_nothing;
   trace->recording = true;
   luaL_setmetatable(L, TRACE_METATABLE);

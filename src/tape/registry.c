@@ -1,4 +1,4 @@
-#include "tape/operation.h"
+#include "tape/registry.h"
 
 #include <string.h>
 
