@@ -111,8 +111,8 @@ lint:
 	@scripts/setup.sh build lint
 	@$(SUBMAKE) run-linters
 
-run-linters:
-	@scripts/lint.sh $(LANGUAGE)
+run-linters: all
+	@LUA='$(LUA)' BUILD='$(BUILD)' scripts/lint.sh $(LANGUAGE)
 
 clean:
 	rm -rf $(BUILD)
