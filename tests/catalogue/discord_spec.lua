@@ -53,6 +53,34 @@ describe("discord and classical_correlation", function()
     near(rho:reduce({ 1 }):entropy() - left, value(result), 1e-11)
   end)
 
+  it("allow in a proof for a level of B too faint to keep, which acts through its amplitude", function()
+    local trines = 0
+    for k = 1, 3 do
+      local trine = states.bloch(0.9 * math.sin(2 * math.pi * k / 3), 0, 0.9 * math.cos(2 * math.pi * k / 3))
+      trines = trines + q.kron(states.basis(3, k):projector(), trine) / 3
+    end
+    local kept = q.kron(q.eye(3), q.matrix { { 1, 0 }, { 0, 1 }, { 0, 0 } })
+    local leak = q.kron(q.eye(3), q.matrix { { 0, 0 }, { 0, 0 }, { 1, 0 } }) * q.random_unitary(6, { seed = 1 })
+    local function correlation(amplitude, options)
+      local rho = (kept + amplitude * leak) * trines * (kept + amplitude * leak):dagger()
+      return measures.classical_correlation((rho / q.real(rho:trace())):with_dims { 3, 3 }, options)
+    end
+    local plain = correlation(0).value
+    local truth, result = plain + (correlation(1e-5).value - plain) * 0.03, nil
+    assert.is_true(truth > plain + 5e-9)
+    support.capture_warnings(function() result = correlation(3e-7, { prove = 1e-9 }) end)
+    assert.is_true(result.interval[1] <= truth and truth <= result.interval[2] and result.interval[2] < truth + 1e-5)
+  end)
+
+  it("are proven while a measured qubit decays to a pure state", function()
+    for exponent = 10, 17 do
+      local ket, result = q.ket { math.sqrt(1 - 10 ^ -exponent), 0, 0, 10 ^ (-exponent / 2) }, nil
+      support.capture_warnings(function() result = measures.discord(ket, { prove = 1e-7 }) end)
+      local truth = 10 ^ -exponent * (1 + exponent * math.log(10))
+      assert.is_true(result.proven and result.interval[1] <= truth and truth <= result.interval[2])
+    end
+  end)
+
   it("refuse what leaves nothing to measure or to learn about", function()
     support.fails(function() measures.discord(states.bell(), { measured = { 1, 2 } }) end, "on each side")
     support.fails(function() measures.discord(states.bell(), { measured = 3 }) end, "measured names subsystem 3")

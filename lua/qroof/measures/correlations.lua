@@ -14,7 +14,7 @@ local dims = require "qroof.matrix.dims"
 local native = require "qroof.native.matrix"
 local rank_cut = require("qroof.native.state").rank_cut
 
-local view = native.operations.view
+local view, xlogx = native.operations.view, native.operations.xlogx
 
 -- Two equal entropies, computed in different ways, may differ by this much.
 local ROUNDING = 1e-11
@@ -36,23 +36,30 @@ local function check_measured(options, levels)
   options.measured, options.others = measured, others
 end
 
---- Its Kraus operators are the blocks of the polar factor of the purification, read as a map from B to CA.
+--- The purification, read as a map M from B to CA, so that M†M is the state of B. C is padded until M is not wide.
 ---@param rho Matrix
 ---@param options table
 ---@param inputs integer the levels of B
----@return Channel
-local function steering_channel(rho, options, inputs)
+---@return Matrix
+local function purification_map(rho, options, inputs)
   local factor, outputs = arguments.factor(rho):conj(), rho.rows // inputs
   local rank = factor.columns
   local rows = axes.of(rho.dims, rank, options.others, { rank, 1 })
   local map = view(factor, rows, axes.of(rho.dims, rank, options.measured))
   local count = math.max(rank, -(-inputs // outputs))
   if count > rank then
-    local padding = construct.zeros((count - rank) * outputs, inputs)
-    map = native.operations.join(map, padding):reshape(count * outputs, inputs)
+    map = native.operations.join(map, construct.zeros((count - rank) * outputs, inputs))
   end
+  return map:reshape(count * outputs, inputs)
+end
+
+--- Its Kraus operators are the blocks of the map's polar factor.
+---@param map Matrix
+---@param outputs integer the levels of A
+---@return Channel
+local function steering_channel(map, outputs)
   local isometry, kraus = native.polar(map), {}
-  for index = 1, count do
+  for index = 1, map.rows // outputs do
     kraus[index] = isometry:slice((index - 1) * outputs + 1, index * outputs)
   end
   return channel.from_kraus(kraus)
@@ -64,9 +71,30 @@ end
 ---@return Matrix
 local function measured_part(rho, options)
   local part = rho:reduce(options.measured)
-  options.channel = steering_channel(rho, options, part.rows)
+  options.map, options.part = purification_map(rho, options, part.rows), part
+  options.channel = steering_channel(options.map, rho.rows // part.rows)
   options.entropies = { a = rho:reduce(options.others):entropy(), b = part:entropy(), ab = rho:entropy() }
   return part
+end
+
+--- The roof is that of the purification V √σ, for the channel's isometry V and the cleaned state σ of B. To cut or round
+--- a small eigenvalue of σ moves that by its root, so the distance from the true one is measured, and Winter's bound on
+--- conditional entropies turns it into nats. A pure σ leaves A within the squared distance of its true state, of which
+--- no measurement tells more than S(B).
+---@param _ integer[]
+---@param options table
+---@return number
+local function allowance(_, options)
+  local map, spectrum = options.map, arguments.spectrum(options.part)
+  local root = arguments.factor(options.part) * spectrum.eigenvectors:dagger()
+  local distance = (options.channel.isometry * root:reshape(map.columns, map.columns) - map):norm()
+  local outputs, unseen = options.channel.kraus[1].rows, 0
+  if #spectrum.eigenvalues == 1 then
+    distance, unseen = distance ^ 2, options.entropies.b
+  end
+  -- Rounding and the rank cut also move the three spectra, and x ln x magnifies that by less than 40.
+  local rounding = 40 * (32 * 2 ^ -52 * outputs * map.columns + rank_cut)
+  return distance * math.log(outputs) + xlogx(1 + distance) - xlogx(distance) + unseen + rounding
 end
 
 ---@param name string
@@ -93,11 +121,7 @@ local function correlation(name, description, from_roof)
       local value = from_roof(roof, options.entropies)
       return value < 0 and value > -ROUNDING and 0.0 or value
     end,
-    -- Rounding moves the spectra and the channel, the rank cut moves B, and x ln x magnifies both by less than 40.
-    finish_error = function(_, options)
-      local outputs, inputs = options.channel.kraus[1].rows, options.channel.kraus[1].columns
-      return 40 * (32 * 2 ^ -52 * outputs * inputs + rank_cut * (inputs - 1))
-    end,
+    finish_error = allowance,
     concave_in = function(_, options)
       return options.channel
     end,
