@@ -89,6 +89,16 @@ describe("genuine_concurrence", function()
     assert.equal(0, bound(0.523))
   end)
 
+  it("certifies a noisy cluster state of four qubits up to the threshold of biseparability, 8/13", function()
+    local cluster = (states.basis "0000" + states.basis "0011" + states.basis "1100" - states.basis "1111") / 2
+    local function bound(noise)
+      local rough = { lower_bound = true, terms = 16, refine = false, tolerance = 1e-4 }
+      return genuine(states.with_white_noise(cluster, noise), rough).lower_bound
+    end
+    near(1 - 0.613 * 13 / 8, bound(0.613), 1e-6)
+    assert.equal(0, bound(0.617))
+  end)
+
   it("has a certificate whose witness lies below the formula on every ket", function()
     for _, dims in ipairs { { 2, 2, 2 }, { 3, 2, 2 }, { 3, 3 } } do
       local result = genuine(states.random(dims, { rank = 2, seed = 3 }), { lower_bound = true })

@@ -71,6 +71,15 @@ describe("qroof eval", function()
     assert.equal("paper", evaluate("linear_entropy rho.npy --method paper --trivialization euler --restarts 1").method)
   end)
 
+  it("takes a list of cuts, and the measured subsystems", function()
+    local genuine = "genuine_concurrence pair.npy --dims 3,2,2 --cuts "
+    assert.near(0, evaluate(genuine .. "'[[2], [2,3]]'").value, 1e-12)
+    assert.same({ { 1, 2 }, { 3 } }, evaluate(genuine .. "'{{1,2},{3}}'").options.cuts)
+    assert.same({ { 2 }, { 3 } }, evaluate(genuine .. "2,3").options.cuts)
+    assert.near(1, evaluate(genuine .. "2").value, 1e-12)
+    assert.near(1, evaluate("discord pair.npy --dims 3,2,2 --measured 1,2 --base 2").value, 1e-12)
+  end)
+
   it("loads Hamiltonians and channels", function()
     local expected = q.exact.fisher_information(rho, { hamiltonian = hamiltonian })
     assert.near(expected, evaluate("fisher_information rho.npy --hamiltonian h.csv").value, 1e-8)

@@ -251,3 +251,11 @@ def test_data_bound_a_measure_and_a_capacity():
     entropy_of_quarter = math.log(4) - 0.75 * math.log(3)
     for options in {"hamiltonian": np.diag([0, 1]), "energy": 0.25}, {"constraints": [{"operator": "Z", "low": 0.5}]}:
         assert qroof.holevo_capacity([np.eye(2)], **options).value == pytest.approx(entropy_of_quarter, abs=1e-9)
+
+
+def test_cuts_and_the_measured_side_count_from_zero():
+    ket = qroof.kron(states.bell(), states.basis("0"))
+    result = qroof.measures.genuine_concurrence(ket, cuts=[0, [1]])
+    assert result.value == pytest.approx(1) and result.options.cuts == [[0], [1]]
+    result = qroof.measures.discord(ket, measured=1, base=2)
+    assert result.value == pytest.approx(1) and result.options.measured == [1]

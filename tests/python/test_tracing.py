@@ -225,3 +225,21 @@ def test_functions_are_let_go():
     qroof.lua("collectgarbage()")
     gc.collect()
     assert reference() is None
+
+
+def test_the_least_of_a_list_is_that_of_its_alternatives():
+    rho = qroof.states.bloch(0.6, 0, 0)
+    assert qroof.min([3, 1, 2]) == 1 and list(qroof.max([np.array([1, 5]), [2, 3]])) == [2, 5]
+    assert qroof.roof(lambda psi: qroof.min([abs(psi[0]) ** 2, abs(psi[1]) ** 2]), rho).value == pytest.approx(0.1)
+    chosen = qroof.roof(lambda psi, _, term: abs(psi[term.alternative]) ** 2, rho, alternatives=np.arange(2))
+    assert chosen.value == pytest.approx(0.1) and set(chosen.constants) == {0, 1}
+    with pytest.raises(qroof.Error, match="None cannot"):
+        qroof.roof(lambda psi: 0, rho, alternatives=[1, None])
+
+
+def test_an_inner_unitary_turns_one_bell_state_into_another():
+    def overlap(psi, _, term):
+        return abs(np.trace(term.inner[0] @ psi.reshape(2, 2))) ** 2 / 2
+
+    result = qroof.roof(overlap, qroof.states.bell("psi-"), inner=[{"isometry": (2, 2)}], roof="concave")
+    assert result.value == pytest.approx(1) and np.allclose(abs(result.inner[0][0]), [[0, 1], [1, 0]], atol=1e-6)

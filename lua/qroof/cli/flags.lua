@@ -28,6 +28,18 @@ end
 
 flags.number_list = number_list
 
+--- Such as [[1,2],[3]], or the same in braces.
+---@param text string
+---@return number[][]?
+local function nested_list(text)
+  local lists = {}
+  local rest = (text:gsub("{", "["):gsub("}", "]"):match "^%[(.*)%]$" or ""):gsub("%b[]", function(item)
+    lists[#lists + 1] = number_list(item)
+    return number_list(item) and ""
+  end)
+  return lists[1] and not rest:find "[^,%s]" and lists or nil
+end
+
 ---@param text string
 ---@return boolean?
 local function boolean(text)
@@ -45,7 +57,7 @@ end
 ---@param name string of the option
 ---@return any
 local function anything(text, name)
-  local value = number(text) or number_list(text) or boolean(text)
+  local value = number(text) or number_list(text) or nested_list(text) or boolean(text)
   local file <close> = value == nil and io.open(text) or nil
   if value == nil then
     return (file or text:find "[./]") and inputs.of_option(text, name) or text
@@ -89,6 +101,12 @@ local COMMAND = {
   { "json", "switch", "Print the result's scalar fields and options as one JSON object." },
 }
 
+-- What the built-in measures' options without a default mean.
+local MEANINGS = {
+  cuts = "The cuts to choose from, each by one side, such as '[[1],[2,3]]' (default: all).",
+  measured = "The subsystems that are measured, such as 1,2 (default: the last).",
+}
+
 -- These say how the state is read. A measure's own option of the same name goes before them.
 local READING = {
   { "counts", "switch", "The file holds counts: measure their likeliest state, and give a confidence interval." },
@@ -111,6 +129,8 @@ local function own_flag(name, measure)
   local default = measure.defaults[name]
   if name == "base" then
     return { name, "number", "The base of the logarithm; 2 gives bits." }
+  elseif measure.built_in and MEANINGS[name] then
+    return { name, "unknown", MEANINGS[name], argument = "LIST" }
   elseif default == nil then
     local is_required = (" " .. table.concat(measure.required, " ") .. " "):find(" " .. name .. " ", 1, true)
     return { name, "unknown", is_required and "An option that the measure needs." or "An option of the measure." }

@@ -5,6 +5,7 @@
 --   numbers  a list of numbers, or of such lists, that is no matrix
 --   list     a list of matrices or numbers: an array stands for the list along its first axis
 --   kets     such a list, which a host may show as one array with a ket in each row
+--   choices  a list of any values, for which an array stands likewise
 --   matrix   a matrix or a list of matrices: nested lists of numbers stand for that
 --   state    a matrix that is a ket or a density matrix
 --   table    named fields, which a host may take as keyword arguments
@@ -24,6 +25,7 @@ return {
     numbers = "dims weights multipliers",
     list = "constants symmetry",
     kets = "states",
+    choices = "alternatives",
     matrix = "hamiltonian channel operator effect",
     state = "state",
   },

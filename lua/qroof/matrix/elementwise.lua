@@ -13,7 +13,6 @@ local elementwise = {
   sqrt = operations.sqrt,
   exp = operations.exp,
   xlogx = operations.xlogx,
-  atan = operations.atan,
 }
 
 local I = native.from_bytes(1, 1, ("dd"):pack(0, 1))
@@ -36,6 +35,17 @@ end
 ---@return Matrix|number
 function elementwise.cos(x)
   return is_complex(x) and (operations.exp(I * x) + operations.exp(-I * x)) / 2 or operations.cos(x)
+end
+
+--- Lua's math.atan takes a second argument, which must not be dropped in silence.
+---@param x Matrix|number
+---@param divisor nil
+---@return Matrix|number
+function elementwise.atan(x, divisor)
+  if divisor ~= nil then
+    check.fail "q.atan takes one value; the angle of (x, y) is 2 * q.atan(y / (x + q.sqrt(x ^ 2 + y ^ 2)))"
+  end
+  return operations.atan(x)
 end
 
 --- By the tangent of the half angle. The root in it is the kink at ±1, which the search smooths as any other.

@@ -71,10 +71,16 @@ function formula.is_built_in(pure)
   return known_built_in[pure]
 end
 
----@param count integer
+---@param alternatives any[]
 ---@return Matrix[]
-local function marks_for(count)
-  local marks = {}
+local function marks_for(alternatives)
+  local count, marks = 0, {}
+  for key in pairs(alternatives) do
+    count = count + 1
+    if alternatives[count] == nil then
+      check.fail("alternatives must be a list without gaps or names, but has the key %s", check.describe(key))
+    end
+  end
   for index = 1, check.integer(count, "the number of alternatives", 1, MOST_ALTERNATIVES) do
     marks[index] = native.from_list(count, 1, { [index] = 1 })
   end
@@ -107,7 +113,7 @@ end
 local function formula_on(measure, settings, levels)
   local variables, lengths = inner.declare(list_of(measure.inner, levels, settings, "inner"))
   local alternatives = measure.alternatives and list_of(measure.alternatives, levels, settings, "alternatives")
-  local extras = alternatives and marks_for(#alternatives)
+  local extras = alternatives and marks_for(alternatives)
     or checked_constants(list_of(measure.constants, levels, settings, "constants"))
   return {
     pure = measure.pure,

@@ -254,13 +254,13 @@ function options.record(settings)
   return record
 end
 
---- Adds what the measure chose for the optional options that were left out.
+--- Adds what the measure chose for the optional options that were left out. A built-in measure's are given in full.
 ---@param record table
 ---@param measure Measure
 ---@param settings table
 function options.record_completed(record, measure, settings)
   for _, name in ipairs(measure.optional or {}) do
-    if record[name] == nil then
+    if record[name] == nil or measure.built_in then
       record[name] = copy_of(settings[name], {}, 1)
     end
   end

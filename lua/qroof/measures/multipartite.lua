@@ -35,6 +35,7 @@ end
 ---@return integer[][]
 local function the_cuts(levels, options)
   local given, cuts = options.cuts or dims.cuts(#dims.divided(levels)), {}
+  given = type(given) == "number" and { given } or given
   check.that(type(given) == "table" and #given > 0, "cuts", "a list of cuts", given)
   for index, cut in ipairs(given) do
     cuts[index] = dims.bipartition(cut, levels)

@@ -88,6 +88,7 @@ end
 ---@param options {base: number?, repair: boolean?}?
 ---@return Matrix|number
 function comparisons.relative_entropy(rho, sigma, options)
+  check.that(type(options) ~= "number", "the options of q.relative_entropy", "a table such as { base = 2 }", options)
   options = check.options(type(options) == "table" and options or nil, { "base", "repair" }, "q.relative_entropy")
   local base = check.number(options.base or math.exp(1), "base")
   check.that(base > 1, "base", "greater than 1", base)

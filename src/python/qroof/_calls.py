@@ -153,7 +153,9 @@ class Call:
             except ValueError:
                 raise Error("the rows of a matrix must all have one length") from None
             return self._array_to_lua(array, role, depth)
-        inner = "matrix" if role in ("list", "kets") else role
+        if role == "choices" and any(item is None for item in items):
+            raise Error("None cannot be one of the alternatives; use False")
+        inner = "matrix" if role in ("list", "kets") else None if role == "choices" else role
         return TABLE, [self.to_lua(item, inner, depth + 1) for item in items], {}, None, None
 
     def _table_to_lua(self, fields: Mapping[Any, Any], type_name: str | None, depth: int) -> Any:
@@ -170,6 +172,8 @@ class Call:
         return TABLE, items, named, type_name, None
 
     def _array_to_lua(self, array: NDArray[Any], role: Role, depth: int) -> Any:
+        if role == "choices" and array.ndim:
+            return self._list_to_lua(list(array), role, depth)
         if array.dtype.kind == "O" and array.ndim:
             if any(hasattr(element, "dims") and not isinstance(element, Traced) for element in array.flat):
                 return self._list_to_lua(list(array), role, depth)

@@ -18,6 +18,8 @@ Function = Callable[..., Any]
 
 # A sweep forks, which Python must do itself, with multiprocessing. And Python has its own help.
 _LEFT_OUT = {"q.sweep", "q.help"}
+# Given alone, a list holds the values that these compare, and is no matrix.
+_TAKE_ONE_LIST = {"q.max", "q.min"}
 # The classes of the values that stand before a colon in the manual.
 _RECEIVERS: dict[str, list[type]] = {"m": [Matrix, Traced], "channel": [Channel]}
 # The arguments after "..." have the role of the one before it.
@@ -72,6 +74,8 @@ def _function(expression: str, module: str, name: str, entry: Entry, options: Se
         roles[-1:] = roles[-2:-1] * _MOST_FURTHER_ARGUMENTS
 
     def function(*arguments: Any, **keywords: Any) -> Any:
+        if expression in _TAKE_ONE_LIST and len(arguments) == 1 and isinstance(arguments[0], (list, tuple)):
+            return call(expression, _bind(name, parameters, arguments, keywords), ["list"])
         is_plain = not keywords and len(arguments) <= len(parameters)
         return call(expression, arguments if is_plain else _bind(name, parameters, arguments, keywords), roles)
 

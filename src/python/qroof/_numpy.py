@@ -363,6 +363,7 @@ UFUNCS.update(
         "exp2": lambda x: np.exp(x * math.log(2)),
         "expm1": lambda x: np.exp(x) - 1,
         "hypot": lambda x, y: np.sqrt(x**2 + y**2),
+        "tan": lambda x: np.sin(x) / np.cos(x),
         "sinh": lambda x: (np.exp(x) - np.exp(-x)) / 2,
         "cosh": lambda x: (np.exp(x) + np.exp(-x)) / 2,
         "tanh": lambda x: 1 - 2 / (np.exp(2 * x) + 1),
@@ -381,7 +382,7 @@ def _as_method(function: Function) -> Function:
 # An array of objects calls those of the second line on each of its elements.
 _METHODS = (
     "sum max min prod mean var std cumsum trace diagonal dot ravel squeeze swapaxes take repeat clip copy conj "
-    "conjugate sqrt exp log log2 log10 sin cos"
+    "conjugate sqrt exp log log2 log10 sin cos tan arcsin arccos arctan"
 )
 for _name in _METHODS.split():
     setattr(Traced, _name, _as_method(getattr(np, _name)))
