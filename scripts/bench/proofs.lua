@@ -49,6 +49,9 @@ local CASES = {
   { M.entanglement_of_formation, { 2, 2, 2, 2 }, 16, 1e-4 },
   { M.holevo_information, { 4 }, 4, 1e-6, { channel = to_qubit(4) } },
   { M.concurrence, { 2, 3 }, 6, 1e-4 },
+  { M.discord, { 2, 2 }, 4, 1e-6 },
+  { M.discord, { 8, 2 }, 16, 1e-6 },
+  { M.discord, { 16, 2 }, 32, 1e-6 },
 }
 
 ---@param case table
