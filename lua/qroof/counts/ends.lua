@@ -67,8 +67,8 @@ local function choose_tangent(inquiry, training, test)
   local forecast = test.exposures:hadamard(test.effects:traces(guess)) / guess:expect(test.efficiency)
   for _, noise in ipairs(TRAINING_NOISES) do
     local tangent = inquiry.tangents:at(hedged(rho, noise, training.shots, inquiry.experiment.dims))
-    local promise = tangent.is_flat and -math.huge
-      or new_estimator(tangent.witness, tangent.state, test, inquiry.risk):bound(forecast) - tangent.sure_depth
+    local promise = (tangent.is_flat or not tangent.converged) and -math.huge
+      or new_estimator(tangent.witness, tangent.state, test, inquiry.risk):bound(forecast) - tangent.depth
     if not best or promise > best_promise then
       best, best_promise = tangent, promise
     end
@@ -85,7 +85,9 @@ function ends.lower(inquiry)
   local tangent = choose_tangent(inquiry, training, test)
   tangent = inquiry.width and inquiry.tangents:at(tangent.state, inquiry.width) or tangent
   local bound = new_estimator(tangent.witness, tangent.state, test, inquiry.risk):bound(test.counts)
-  return math.max(bound, tangent.witness:eigenvalues():min()) - tangent.sure_depth, tangent
+  bound = math.max(bound, tangent.witness:eigenvalues():min())
+  local is_void = bound - tangent.depth <= inquiry.tangents.floor
+  return is_void and inquiry.tangents.floor or bound - inquiry.tangents:sure_depth(tangent), tangent
 end
 
 --- Where the function is flat it shows no way up, so the ascent starts from a ket: the estimate's leading one, or any.

@@ -3,6 +3,7 @@
 local check = require "qroof.check"
 local construct = require "qroof.matrix.construct"
 local formulas = require "qroof.measure.formula"
+local least = require "qroof.least"
 local native = require "qroof.native.matrix"
 local options = require "qroof.measure.options"
 local outcome = require "qroof.measure.outcome"
@@ -16,7 +17,7 @@ local random = require "qroof.states.random"
 ---@field is_flat boolean whether the witness is a multiple of the identity, as far as the search can tell
 ---@field is_cut boolean whether the search was told to stop
 ---@field is_proven boolean whether the depth is
----@field sure_depth number the depth if it is proven or the search converged, and otherwise infinite
+---@field converged boolean whether no limit ended the search
 ---@field assumptions string[] of that proof
 
 ---@class Tangents
@@ -33,6 +34,7 @@ Tangents.__index = Tangents
 -- A witness need only be small in its error beside the shot noise, and its depth is charged in any case.
 local TOLERANCE = 1e-10
 local SHARE_OF_TIME = 1 / 3
+local DEPTH_RESTARTS = 2
 local TOLD_TO_STOP = { time_limit = true, interrupt = true, progress = true }
 
 ---@param fields table
@@ -50,19 +52,24 @@ local function changed(fields, changes)
 end
 
 ---@param self Tangents
+---@return number? seconds for one search
+local function share_of_time(self)
+  local seconds = self.budget:left() * SHARE_OF_TIME
+  return seconds < math.huge and seconds or nil
+end
+
+---@param self Tangents
 ---@param measure Measure
 ---@param state Matrix
 ---@param width number?
 ---@return Result
 local function search(self, measure, state, width)
-  local seconds = self.budget:left() * SHARE_OF_TIME
-  local found = measure(state, changed(self.given, { time_limit = seconds < math.huge and seconds, prove = width }))
+  local found = measure(state, changed(self.given, { time_limit = share_of_time(self), prove = width }))
   self.stopped_by = self.stopped_by or found.stopped_by
   return found
 end
 
---- A witness says nothing off the support, so the state must have full rank. A search that ends early has only the
---- depth of a hasty scan, or of a formula that is still smoothed widely, which can be many times too small.
+--- A witness says nothing off the support, so the state must have full rank.
 ---@param state Matrix
 ---@param width number? to which the depth is to be proven
 ---@return Tangent
@@ -77,8 +84,30 @@ function Tangents:at(state, width)
   local spread = (witness - witness:trace() / state.rows * construct.eye(state.rows)):norm()
   return { state = state, value = self.sign * found.value / per_nat, witness = witness, depth = depth,
     is_flat = spread <= 10 * depth, is_cut = TOLD_TO_STOP[found.stopped_by] or depth == math.huge,
-    sure_depth = (is_proven or found.converged) and depth or math.huge, is_proven = is_proven,
-    assumptions = is_proven and proof.assumptions or {} }
+    converged = found.converged, is_proven = is_proven, assumptions = is_proven and proof.assumptions or {} }
+end
+
+--- The depth that a claim may rest on. The roof's scan sees a kink only smoothed, and so can miss a narrow well. After
+--- an early end it can be out many times over. So a second search minimises the formula less the witness directly.
+---@param tangent Tangent
+---@return number
+function Tangents:sure_depth(tangent)
+  if tangent.is_proven or not tangent.converged then
+    return tangent.is_proven and tangent.depth or math.huge
+  end
+  local sign, pure, witness, given = self.sign, self.bare.pure, tangent.witness, {}
+  local height = changed(self.bare, { roof = "convex", minimum = false, maximum = false, built_in = false,
+    pure = function(psi, ...)
+      return sign * pure(psi, ...) - psi:expect(witness:with_dims(psi.dims))
+    end })
+  for name in pairs(changed(options.own(height), { seed = true, threads = true, dims = true })) do
+    given[name] = self.given[name]
+  end
+  given.restarts, given.time_limit = DEPTH_RESTARTS * (self.given.restarts or 1), share_of_time(self)
+  local any_state = { { operator = construct.eye(witness.rows):with_dims(witness.dims), value = 1 } }
+  local found = least.least(height, any_state, given)
+  self.stopped_by = self.stopped_by or found.stopped_by
+  return found.converged and math.max(tangent.depth, -found.value / outcome.per_nat(self.call)) or math.huge
 end
 
 --- No ket lies above the witness of the opposite roof, so no state's value is above its largest eigenvalue.
