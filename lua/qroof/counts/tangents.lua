@@ -3,7 +3,6 @@
 local check = require "qroof.check"
 local construct = require "qroof.matrix.construct"
 local formulas = require "qroof.measure.formula"
-local least = require "qroof.least"
 local native = require "qroof.native.matrix"
 local options = require "qroof.measure.options"
 local outcome = require "qroof.measure.outcome"
@@ -34,7 +33,7 @@ Tangents.__index = Tangents
 -- A witness need only be small in its error beside the shot noise, and its depth is charged in any case.
 local TOLERANCE = 1e-10
 local SHARE_OF_TIME = 1 / 3
-local DEPTH_RESTARTS = 2
+local DEPTH_RESTARTS = 4
 local TOLD_TO_STOP = { time_limit = true, interrupt = true, progress = true }
 
 ---@param fields table
@@ -52,19 +51,14 @@ local function changed(fields, changes)
 end
 
 ---@param self Tangents
----@return number? seconds for one search
-local function share_of_time(self)
-  local seconds = self.budget:left() * SHARE_OF_TIME
-  return seconds < math.huge and seconds or nil
-end
-
----@param self Tangents
 ---@param measure Measure
 ---@param state Matrix
----@param width number?
+---@param changes table to the options
 ---@return Result
-local function search(self, measure, state, width)
-  local found = measure(state, changed(self.given, { time_limit = share_of_time(self), prove = width }))
+local function search(self, measure, state, changes)
+  local seconds = self.budget:left() * SHARE_OF_TIME
+  changes.time_limit = seconds < math.huge and seconds
+  local found = measure(state, changed(self.given, changes))
   self.stopped_by = self.stopped_by or found.stopped_by
   return found
 end
@@ -74,7 +68,7 @@ end
 ---@param width number? to which the depth is to be proven
 ---@return Tangent
 function Tangents:at(state, width)
-  local found, per_nat = search(self, self.bare, state, width), outcome.per_nat(self.call)
+  local found, per_nat = search(self, self.bare, state, { prove = width }), outcome.per_nat(self.call)
   local witness, depth, proof = self.sign / per_nat * found.witness, found.gap / per_nat, found.proof
   local is_proven = proof ~= nil and proof.witness ~= nil and proof.depth < math.huge
   if is_proven then
@@ -87,6 +81,25 @@ function Tangents:at(state, width)
     converged = found.converged, is_proven = is_proven, assumptions = is_proven and proof.assumptions or {} }
 end
 
+--- A measure whose value on any ket is the least height of the formula above a witness: the formula's own ket becomes
+--- one more inner variable.
+---@param self Tangents
+---@param witness Matrix
+---@return Measure
+local function height_above(self, witness)
+  local bare = self.bare
+  local function inner(dims, settings)
+    local list = changed(type(bare.inner) == "function" and bare.inner(dims, settings) or bare.inner or {}, {})
+    list[#list + 1] = witness.rows
+    return list
+  end
+  local function pure(any_ket, settings, term)
+    local ket = table.remove(term.inner):with_dims(any_ket.dims)
+    return self.sign * bare.pure(ket, settings, term) - ket:expect(witness:with_dims(ket.dims))
+  end
+  return changed(bare, { pure = pure, inner = inner, roof = "convex", minimum = false, built_in = false })
+end
+
 --- The depth that a claim may rest on. The roof's scan sees a kink only smoothed, and so can miss a narrow well. After
 --- an early end it can be out many times over. So a second search minimises the formula less the witness directly.
 ---@param tangent Tangent
@@ -95,18 +108,11 @@ function Tangents:sure_depth(tangent)
   if tangent.is_proven or not tangent.converged then
     return tangent.is_proven and tangent.depth or math.huge
   end
-  local sign, pure, witness, given = self.sign, self.bare.pure, tangent.witness, {}
-  local height = changed(self.bare, { roof = "convex", minimum = false, maximum = false, built_in = false,
-    pure = function(psi, ...)
-      return sign * pure(psi, ...) - psi:expect(witness:with_dims(psi.dims))
-    end })
-  for name in pairs(changed(options.own(height), { seed = true, threads = true, dims = true })) do
-    given[name] = self.given[name]
-  end
-  given.restarts, given.time_limit = DEPTH_RESTARTS * (self.given.restarts or 1), share_of_time(self)
-  local any_state = { { operator = construct.eye(witness.rows):with_dims(witness.dims), value = 1 } }
-  local found = least.least(height, any_state, given)
-  self.stopped_by = self.stopped_by or found.stopped_by
+  local dims = tangent.state.dims
+  local any_ket = native.from_list(tangent.state.rows, 1, { 1 }):with_dims(dims)
+  local found = search(self, height_above(self, tangent.witness), any_ket,
+    { restarts = DEPTH_RESTARTS * (self.given.restarts or 1), method = false, trivialization = false, refine = false,
+      terms = false })
   return found.converged and math.max(tangent.depth, -found.value / outcome.per_nat(self.call)) or math.huge
 end
 
@@ -116,7 +122,7 @@ function Tangents:ceiling()
   local measure, rho = self.call.measure, self.call.rho
   local mixed = (construct.eye(rho.rows) / rho.rows):with_dims(rho.dims)
   local opposite = changed(self.bare, { roof = measure.roof == "concave" and "convex" or "concave" })
-  local found = search(self, opposite, mixed)
+  local found = search(self, opposite, mixed, {})
   return ((self.sign * found.witness):eigenvalues():max() + found.gap) / outcome.per_nat(self.call)
 end
 
