@@ -2,7 +2,7 @@
 -- qroof scripts/bench/coverage.lua [TRIALS_OF_TWO_QUBITS [TRIALS_OF_THREE [SHOTS [LEVEL]]]]
 local S, M = q.states, q.measures
 
-local TRIALS = { [2] = tonumber(arg[1]) or 1000, [3] = tonumber(arg[2]) or 200 }
+local TRIALS = { [2] = tonumber(arg[1]) or 400, [3] = tonumber(arg[2]) or 100 }
 local SHOTS, LEVEL = tonumber(arg[3]) or 1000, tonumber(arg[4]) or 0.95
 local MEASURES = { [2] = { "entanglement_of_formation", "concurrence" }, [3] = { "geometric_entanglement" } }
 -- The true values of three qubits are a search's.

@@ -29,7 +29,7 @@ def measured(qubits: int, hidden: int) -> Any:
     circuit = qiskit.QuantumCircuit(qubits + hidden)
     circuit.unitary(qi.random_unitary(2**circuit.num_qubits, seed=1), circuit.qubits)
     experiment = StateTomography(circuit, measurement_indices=range(qubits))
-    return experiment.run(BasicSimulator(), backend_run=True, shots=SHOTS).block_for_results()
+    return experiment.run(BasicSimulator(), backend_run=True, shots=SHOTS, seed_simulator=1).block_for_results()
 
 
 def outcomes(data: Any, qubits: int) -> tuple[Any, Any]:
@@ -47,17 +47,21 @@ def log_likelihood(rho: Any, kets: Any, counts: Any) -> float:
     return float(counts @ np.log(np.einsum("ki,ij,kj->k", products.conj(), np.asarray(rho), products).real))
 
 
+def compared(ours: Any, theirs: Any, kets: Any, counts: Any) -> str:
+    lead = log_likelihood(ours, kets, counts) - log_likelihood(theirs, kets, counts)
+    return f"{qroof.trace_distance(ours, theirs):.1e} | {lead:.2g}"
+
+
 def report(qubits: int, hidden: int) -> None:
+    """Quantum-Tomography takes minutes for three qubits, and is left out there."""
     data = measured(qubits, hidden)
     kets, counts = outcomes(data, qubits)
-    ours, cells = qroof.tomography(data), []
-    for theirs in (
-        QuantumTomography.Tomography().StateTomography(kets.reshape(len(kets), -1), counts)[0],
-        data.analysis_results("state", dataframe=True).iloc[0].value.reverse_qargs().data,
-    ):
-        lead = log_likelihood(ours, kets, counts) - log_likelihood(theirs, kets, counts)
-        cells.append(f"{qroof.trace_distance(ours, theirs):.1e} | {lead:.2g}")
-    print(f"| {qubits} | {2**hidden} | {' | '.join(cells)} |")
+    ours, first = qroof.tomography(data), "|"
+    if qubits <= 2:
+        theirs = QuantumTomography.Tomography().StateTomography(kets.reshape(len(kets), -1), counts)[0]
+        first = compared(ours, theirs, kets, counts)
+    theirs = data.analysis_results("state", dataframe=True).iloc[0].value.reverse_qargs().data
+    print(f"| {qubits} | {2**hidden} | {first} | {compared(ours, theirs, kets, counts)} |")
 
 
 warnings.filterwarnings("ignore", "Option meas_level")

@@ -1,7 +1,9 @@
 local Workspace = require "tests.workspace"
+local budgets = require "qroof.budget"
 local counts_support = require "tests.counts.support"
 local experiments = require "qroof.counts.experiment"
 local new_estimator = require "qroof.counts.estimator"
+local new_tangents = require "qroof.counts.tangents"
 local support = require "tests.support"
 
 local S, M, near, fails, noisy_bell = q.states, q.measures, support.near, support.fails, counts_support.noisy_bell
@@ -126,6 +128,22 @@ describe("q.confidence", function()
     assert.same({ 0, false, "terms" }, { bar.low, bar.converged, bar.stopped_by })
   end)
 
+  it("finds for itself how far kets lie below a witness, with inner variables and for a concave roof too", function()
+    for measure, least in pairs { [M.concurrence] = 0, [M.geometric_entanglement] = 0,
+      [M.entanglement_of_assistance] = -math.log(2) } do
+      local tangents = new_tangents(measure, noisy_bell(0.2), {}, budgets.new())
+      local too_high = { state = noisy_bell(0.2), witness = q.eye(4) / 4, depth = 0, converged = true }
+      near(0.25 - least, tangents:sure_depth(too_high), 1e-7)
+    end
+  end)
+
+  it("takes genuine measures, a symmetry and the published method", function()
+    local bar = q.confidence(M.genuine_concurrence, q.simulate_counts(S.with_white_noise(S.ghz(3), 0.2), 2000))
+    holds(bar, 0.8 - 0.2 * 0.75, 0.2)
+    holds(q.confidence(M.linear_entropy, counts, { symmetry = "auto" }), 0.245, 0.1)
+    holds(q.confidence(M.linear_entropy, counts, { method = "paper" }), 0.245, 0.1)
+  end)
+
   it("refuses a last step that turns round inside the interval, and names the limit that it trusts", function()
     local fields = { name = "squared", pure = M.concurrence.pure, finish = function(roof) return roof ^ 2 end }
     local weak = q.simulate_counts(noisy_bell(0.55), 100)
@@ -158,6 +176,7 @@ describe("q.confidence", function()
     local channel = q.channels.dephasing(0.3)
     local qubit = q.simulate_counts(S.random(2), 100)
     fails(function() q.confidence(M.holevo_information, qubit, { channel = channel }) end, "depends on the state")
+    fails(function() q.confidence(M.discord, counts) end, "roof of another state")
     fails(function() q.confidence(M.concurrence, counts, { level = 95 }) end, "between 0 and 1")
     fails(function() q.confidence(M.concurrence, counts, { levels = 0.9 }) end, "did you mean 'level'")
     fails(function() q.confidence(counts, M.concurrence) end, "a measure or a function")

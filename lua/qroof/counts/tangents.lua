@@ -33,7 +33,8 @@ Tangents.__index = Tangents
 -- A witness need only be small in its error beside the shot noise, and its depth is charged in any case.
 local TOLERANCE = 1e-10
 local SHARE_OF_TIME = 1 / 3
-local DEPTH_RESTARTS = 4
+-- The many terms of a witness are all minima of nearly one height, so the search for the deepest needs many starts.
+local DEPTH_RESTARTS, DEPTH_TERMS = 4, 32
 local TOLD_TO_STOP = { time_limit = true, interrupt = true, progress = true }
 
 ---@param fields table
@@ -53,7 +54,7 @@ end
 ---@param self Tangents
 ---@param measure Measure
 ---@param state Matrix
----@param changes table to the options
+---@param changes table to the options, where false restores the default
 ---@return Result
 local function search(self, measure, state, changes)
   local seconds = self.budget:left() * SHARE_OF_TIME
@@ -108,11 +109,11 @@ function Tangents:sure_depth(tangent)
   if tangent.is_proven or not tangent.converged then
     return tangent.is_proven and tangent.depth or math.huge
   end
-  local dims = tangent.state.dims
-  local any_ket = native.from_list(tangent.state.rows, 1, { 1 }):with_dims(dims)
-  local found = search(self, height_above(self, tangent.witness), any_ket,
-    { restarts = DEPTH_RESTARTS * (self.given.restarts or 1), method = false, trivialization = false, refine = false,
-      terms = false })
+  local any_ket = native.from_list(tangent.state.rows, 1, { 1 }):with_dims(tangent.state.dims)
+  local found = search(self, height_above(self, tangent.witness), any_ket, {
+    restarts = math.max(DEPTH_RESTARTS, self.given.restarts or 1), terms = DEPTH_TERMS,
+    tolerance = false, method = false, trivialization = false, refine = false,
+  })
   return found.converged and math.max(tangent.depth, -found.value / outcome.per_nat(self.call)) or math.huge
 end
 
@@ -163,7 +164,11 @@ return function(measure, rho, given, budget)
     refuse_dependence(call, native.parts(formulas.value(formula, formulas.sample(formula, 1)), 1))
   end
   local searches = changed(given, { tolerance = given.tolerance or TOLERANCE, lower_bound = false, start = false })
-  searches.prove = not options.width(measure, settings) and given.prove or nil
+  for _, name in ipairs { "prove", "symmetry" } do
+    if not options.own(measure)[name] then
+      searches[name] = nil
+    end
+  end
   return setmetatable({ call = call, bare = changed(measure, { finish = false, lower_bound = false }), given = searches,
     budget = budget, sign = sign, floor = limit and sign * limit or -math.huge }, Tangents)
 end
