@@ -109,8 +109,8 @@ local MEANINGS = {
 
 -- These say how the state is read. A measure's own option of the same name goes before them.
 local READING = {
-  { "counts", "switch", "The file holds counts: measure their likeliest state, and give a confidence interval." },
-  { "level", "number", "The level of that interval; 0.95 by default." },
+  { "counts", "switch", "The file holds an experiment's counts, and the answer has a level of confidence." },
+  { "level", "number", "That level; 0.95 by default." },
   { "reversed", "string", "Which strings of the counts have subsystem 1 last: outcomes, settings or both." },
   { "each", "switch", "Measure each state of a stack." },
   table.unpack(inputs.FLAGS),

@@ -79,7 +79,7 @@ end
 function experiment.check_determined(self)
   if self.shortfall then
     check.fail("the counts do not determine the state: %s. q.least gives the least value of a measure that such data "
-      .. "allow, as in q.least(measure, q.expectations(counts))", self.shortfall)
+      .. "allow: q.least(measure, q.expectations(counts)), or qroof least MEASURE FILE --counts", self.shortfall)
   end
 end
 

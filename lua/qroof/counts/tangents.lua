@@ -34,7 +34,8 @@ Tangents.__index = Tangents
 local TOLERANCE = 1e-10
 local SHARE_OF_TIME = 1 / 3
 -- The many terms of a witness are all minima of nearly one height, so the search for the deepest needs many starts.
-local DEPTH_RESTARTS, DEPTH_TERMS = 4, 32
+local KET_RESTARTS, KET_TERMS = 4, 32
+local ROUNDING = 1e-13
 local TOLD_TO_STOP = { time_limit = true, interrupt = true, progress = true }
 
 ---@param fields table
@@ -82,49 +83,47 @@ function Tangents:at(state, width)
     converged = found.converged, is_proven = is_proven, assumptions = is_proven and proof.assumptions or {} }
 end
 
---- A measure whose value on any ket is the least height of the formula above a witness: the formula's own ket becomes
---- one more inner variable.
+--- The least of sign · f(ψ) - ⟨ψ|W|ψ⟩ over all kets, or -∞ if the search ends early. The formula's ket becomes one
+--- more inner variable of a measure, whose own ket is then of no account.
 ---@param self Tangents
+---@param sign 1|-1
 ---@param witness Matrix
----@return Measure
-local function height_above(self, witness)
-  local bare = self.bare
+---@return number
+local function least_height(self, sign, witness)
+  local bare, rho = self.bare, self.call.rho
   local function inner(dims, settings)
     local list = changed(type(bare.inner) == "function" and bare.inner(dims, settings) or bare.inner or {}, {})
-    list[#list + 1] = witness.rows
+    list[#list + 1] = rho.rows
     return list
   end
   local function pure(any_ket, settings, term)
     local ket = table.remove(term.inner):with_dims(any_ket.dims)
-    return self.sign * bare.pure(ket, settings, term) - ket:expect(witness:with_dims(ket.dims))
+    return sign * bare.pure(ket, settings, term) - ket:expect(witness:with_dims(ket.dims))
   end
-  return changed(bare, { pure = pure, inner = inner, roof = "convex", minimum = false, built_in = false })
+  local height = changed(bare, { pure = pure, inner = inner, roof = "convex", minimum = false, built_in = false })
+  local found = search(self, height, native.from_list(rho.rows, 1, { 1 }):with_dims(rho.dims), {
+    restarts = math.max(KET_RESTARTS, self.given.restarts or 1), terms = KET_TERMS,
+    tolerance = false, method = false, trivialization = false, refine = false,
+  })
+  return found.converged and found.value / outcome.per_nat(self.call) or -math.huge
 end
 
---- The depth that a claim may rest on. The roof's scan sees a kink only smoothed, and so can miss a narrow well. After
---- an early end it can be out many times over. So a second search minimises the formula less the witness directly.
+--- The depth that a claim may rest on. The roof's own scan can miss a narrow well on a kink, so a second search looks
+--- for the deepest ket directly. A roof that ended early has an unfinished witness, and gives no claim.
 ---@param tangent Tangent
 ---@return number
 function Tangents:sure_depth(tangent)
-  if tangent.is_proven or not tangent.converged then
-    return tangent.is_proven and tangent.depth or math.huge
+  if tangent.is_proven then
+    return tangent.depth
   end
-  local any_ket = native.from_list(tangent.state.rows, 1, { 1 }):with_dims(tangent.state.dims)
-  local found = search(self, height_above(self, tangent.witness), any_ket, {
-    restarts = math.max(DEPTH_RESTARTS, self.given.restarts or 1), terms = DEPTH_TERMS,
-    tolerance = false, method = false, trivialization = false, refine = false,
-  })
-  return found.converged and math.max(tangent.depth, -found.value / outcome.per_nat(self.call)) or math.huge
+  return tangent.converged and math.max(tangent.depth, -least_height(self, self.sign, tangent.witness)) or math.huge
 end
 
---- No ket lies above the witness of the opposite roof, so no state's value is above its largest eigenvalue.
+--- No state's value is above the formula's largest.
 ---@return number
 function Tangents:ceiling()
-  local measure, rho = self.call.measure, self.call.rho
-  local mixed = (construct.eye(rho.rows) / rho.rows):with_dims(rho.dims)
-  local opposite = changed(self.bare, { roof = measure.roof == "concave" and "convex" or "concave" })
-  local found = search(self, opposite, mixed, {})
-  return ((self.sign * found.witness):eigenvalues():max() + found.gap) / outcome.per_nat(self.call)
+  local largest = -least_height(self, -self.sign, 0 * self.call.rho)
+  return largest + ROUNDING * math.abs(largest)
 end
 
 --- The measure's value for one of the convex function. NaN where its last step has none.

@@ -84,7 +84,8 @@ end
 ---@param found table<string, integer[]>
 local function check_roles(names, found)
   if #found.real + #found.modulus == 0 and found.probability[1] then
-    refuse(names[found.probability[1]], "holds probabilities or counts, which are no amplitudes and fix no state")
+    refuse(names[found.probability[1]], "holds probabilities or counts, which are no amplitudes and fix no state "
+      .. "(q.tomography and --counts take the counts of several settings)")
   elseif found.other[1] then
     refuse(names[found.other[1]], "is neither a real nor an imaginary part")
   elseif #found.imaginary > 0 and #found.imaginary ~= #found.real then
