@@ -68,7 +68,7 @@ describe("q.confidence", function()
     local ket = q.kron(support.unitary(2, 1), q.eye(2)) * S.bell()
     local bar = q.confidence(M.concurrence, q.simulate_counts(ket, 1000))
     holds(bar, 1, 0.15)
-    near(1, bar.high, 1e-12)
+    assert.equal(1, bar.high)
   end)
 
   it("finds the entangled states beside a separable estimate", function()

@@ -37,6 +37,23 @@ describe("q.tomography", function()
     end
   end)
 
+  -- Quantum-Tomography 1.2.0, of Kwiat's group, gave this state. It minimises χ², which is the likelihood's limit.
+  it("agrees with another package on the same counts", function()
+    local counts = {}
+    for letters, row in pairs {
+      XX = { 322, 594, 86, 998 }, XY = { 842, 88, 624, 446 }, XZ = { 398, 504, 698, 400 },
+      YX = { 195, 110, 205, 1490 }, YY = { 141, 171, 1338, 350 }, YZ = { 263, 65, 894, 778 },
+      ZX = { 296, 982, 112, 610 }, ZY = { 1052, 240, 432, 276 }, ZZ = { 954, 328, 160, 558 },
+    } do
+      counts[letters] = { ["00"] = row[1], ["01"] = row[2], ["10"] = row[3], ["11"] = row[4] }
+    end
+    local real = q.matrix { { 0.47945, -0.17289, -0.07131, 0.20638 }, { -0.17289, 0.16268, -0.04659, 0.02927 },
+      { -0.07131, -0.04659, 0.08058, -0.12364 }, { 0.20638, 0.02927, -0.12364, 0.2773 } }
+    local imaginary = q.matrix { { 0, -0.19949, 0.15574, -0.23901 }, { 0.19949, 0, -0.10196, 0.18716 },
+      { -0.15574, 0.10196, 0, -0.03738 }, { 0.23901, -0.18716, 0.03738, 0 } }
+    near(real + q.i * imaginary, q.tomography(counts), 5e-4)
+  end)
+
   it("takes outcomes that are zero or left out", function()
     local rho = q.tomography { X = { ["+"] = 5, ["-"] = 5 }, Y = { ["0"] = 7, ["1"] = 7 }, z = { ["1"] = 9 } }
     near(q.diag { 0, 1 }, rho, 1e-8)

@@ -119,11 +119,12 @@ function Tangents:sure_depth(tangent)
   return tangent.converged and math.max(tangent.depth, -least_height(self, self.sign, tangent.witness)) or math.huge
 end
 
---- No state's value is above the formula's largest.
+--- No state's value is above the formula's largest. One that is a short decimal but for rounding, such as 1, stays so.
 ---@return number
 function Tangents:ceiling()
   local largest = -least_height(self, -self.sign, 0 * self.call.rho)
-  return largest + ROUNDING * math.abs(largest)
+  local short, rounding = tonumber(("%.6g"):format(largest)), ROUNDING * math.abs(largest)
+  return short and math.abs(short - largest) <= rounding and short or largest + rounding
 end
 
 --- The measure's value for one of the convex function. NaN where its last step has none.
