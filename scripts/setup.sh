@@ -13,7 +13,7 @@ packages_of() {
     bench) echo python3-numpy python3-scipy python3-torch ;;
     python) echo python3-dev python3-venv ;;
     plot) echo gnuplot-nox ;;
-    install) echo luarocks man-db ;;
+    install) echo luarocks man-db python3-pip python3-venv ;;
     mpi) echo openmpi-bin mpich ;; # mpirun stays Open MPI's, which has the higher priority
     slurm) echo slurmctld slurmd slurm-client munge iproute2 ;;
     compiler) echo clang-19 ;;

@@ -1,16 +1,17 @@
 #!/usr/bin/env bash
-# Installs a source archive with make and with LuaRocks, deletes the source, and uses what was installed from another
+# Installs a source archive with make, LuaRocks and pip, deletes the source, and uses what was installed from another
 # folder: scripts/install/check.sh ARCHIVE JOBS
 set -euo pipefail
 archive=$(realpath "$1") jobs=$2
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
-prefix="$work/a prefix" tree=$work/rocks stage=$work/stage
-unset MAKEFLAGS MFLAGS MAKELEVEL BUILD DESTDIR LD_LIBRARY_PATH LUA_PATH LUA_CPATH LUA_PATH_5_4 LUA_CPATH_5_4
+prefix="$work/a prefix" tree=$work/rocks stage=$work/stage environment=$work/python
+unset MAKEFLAGS MFLAGS MAKELEVEL BUILD DESTDIR LD_LIBRARY_PATH LUA_PATH LUA_CPATH LUA_PATH_5_4 LUA_CPATH_5_4 PYTHONPATH
 passed=0 failed=0
 
 # The concurrence of this state is 8/11.
 ROOF='local q = require "qroof" print(q.measures.concurrence(q.states.werner(2, 0.9)))'
+PYTHON_ROOF='import qroof; print(qroof.measures.concurrence(qroof.states.werner(2, 0.9)))'
 
 # check WHAT PATTERN COMMAND...: the command must succeed, and print a line that matches.
 check() {
@@ -35,6 +36,22 @@ stages_and_uninstalls() {
 
 archives_itself() {
   make dist && diff <(tar -tf "$archive") <(tar -tf "build/${archive##*/}")
+}
+
+# pkg-config knows Lua by this name, and nothing else.
+finds_lua_as() {
+  mkdir "$work/$1" && cp "$(pkg-config --variable=pcfiledir lua5.4)/lua5.4.pc" "$work/$1/$1.pc" &&
+    PKG_CONFIG_LIBDIR=$work/$1 make libraries BUILD="$work/$1"
+}
+
+# The system's own pip and NumPy serve the environment, so only the build's back end is downloaded.
+pip_installs() {
+  "${PYTHON:-/usr/bin/python3}" -m venv --without-pip --system-site-packages "$environment" &&
+    "$environment/bin/python" -m pip install --no-compile --disable-pip-version-check .
+}
+
+pip_fails_without_lua() {
+  ! BUILD=$work/without-lua PKG_CONFIG_LIBDIR=$work/nowhere pip_installs
 }
 
 exports_only_its_api() {
@@ -86,14 +103,19 @@ mkdir "$work/source" "$work/elsewhere"
 tar -xf "$archive" -C "$work/source" --strip-components=1
 cd "$work/source"
 cp scripts/examples/host.c "$work/elsewhere"
-# Optimising and the wide kernels take most of a build's time, and are no part of what is checked. LuaRocks finds the
-# objects built.
+# Optimising and the wide kernels take most of a build's time, and are no part of what is checked. LuaRocks and pip
+# find the objects built.
 export WITH_AVX=no
 check "make install" "" make -j"$jobs" install PREFIX="$prefix" CFLAGS=-O0
 check "DESTDIR and make uninstall" "" stages_and_uninstalls
 check "make dist without git" "" archives_itself
 rm -f build/qroof build/lua/qroof.so
 check "luarocks make" "" luarocks --lua-version 5.4 --tree "$tree" make
+check "pip install" "" pip_installs
+check "pip names a missing package" "qroof needs .*liblua5.4-dev" pip_fails_without_lua
+for name in lua-5.4 lua54 lua; do
+  check "Lua under the name $name" "" finds_lua_as "$name"
+done
 
 cd "$work/elsewhere"
 rm -rf "$work/source"
@@ -115,6 +137,8 @@ rm -rf "$prefix"
 check "the rock's notices" "" has_notices "$(luarocks --lua-version 5.4 --tree "$tree" show --rock-dir qroof)"
 check "the rock's program" "= 0.727272" "$tree/bin/qroof" -e "$ROOF"
 check "the rock's module" "= 0.727272" lua_of_tree -e "$ROOF"
+check "pip's package" "= 0.727272" "$environment/bin/python" -c "$PYTHON_ROOF"
+check "pip's program" "= 0.727272" "$environment/bin/qroof" -e "$ROOF"
 
 echo "$passed passed, $failed failed"
 [ "$failed" -eq 0 ]

@@ -1,7 +1,7 @@
 # make install         installs under PREFIX, staged in DESTDIR if that is set
 # make uninstall       removes those files again
 # make dist            writes a source archive into the build folder
-# make check-install   installs that archive with make and with LuaRocks, and uses what was installed
+# make check-install   installs that archive with make, LuaRocks and pip, and uses what was installed
 # make check-threads   runs the test of threads under ThreadSanitizer
 
 PREFIX ?= /usr/local
@@ -90,5 +90,6 @@ check-install: dist
 
 # OpenBLAS is not instrumented, so its own threads would be reported falsely.
 check-threads:
+	@scripts/setup.sh build
 	@$(SUBMAKE) -s BUILD=$(BUILD)/threads CFLAGS="-Og -g1 -fsanitize=thread" WITH_AVX=no $(BUILD)/threads/tests/threads_test
 	OPENBLAS_NUM_THREADS=1 TSAN_OPTIONS=halt_on_error=1 $(BUILD)/threads/tests/threads_test
