@@ -74,6 +74,7 @@ describe("a ket is read with", function()
     ["the excited level first"] = "ee 0.6\neg 0\nge 0\ngg 0.8i",
     ["labels that skip zeros"] = { "VV,0.8i\nHH,0.6", { layout = "labelled" } },
     ["labels at the right"] = { "re,im,polarisation\n0,0.8,VV\n0.6,0,HH", { layout = "labelled" } },
+    ["names before and labels after"] = { "name,re,im,state\na,0,0.8,VV\nb,0.6,0,HH", { layout = "labelled" } },
     ["a label in each comment"] = "0.6 # HH\n0 # HV\n0 # VH\n0.8i # VV",
     ["R's wrapped lines"] = "[1] 0.6+0.0i 0.0+0.0i 0.0+0.0i\n[4] 0.0+0.8i",
     ["a name before it"] = "psi = 0.6, 0, 0, 0.8i",

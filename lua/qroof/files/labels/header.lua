@@ -135,9 +135,9 @@ function header.take(found, above, body)
   found.lists_elements = is_taken and #names == width + 2 and select(2, count_roles { names[1], names[2] }) == 2
     or second and first.text == second.text and #first.text > 1 and width <= 2
   found.index = #body == #found.rows and index_of(body, found.lists_elements) or {}
-  if is_taken and not found.index[1] then
-    found.index = labels_behind(body, above.cells)
-    found.lists_elements = #found.index == 2 and width <= 2
+  local behind = is_taken and labels_behind(body, above.cells) or {}
+  if behind[1] and (not first or basis.is_label(behind[1][1]) and not basis.is_label(first)) then
+    found.index, found.lists_elements = behind, #behind == 2 and width <= 2
   end
   found.is_by_columns = is_taken and columns.lead_with_column(above.cells)
   return is_taken
