@@ -64,11 +64,12 @@ describe("a measure", function()
     assert.equal("upper", q.measure { pure = impurity, finish = math.sqrt }(rho).bound)
   end)
 
-  it("converts nats to bits, with its witness", function()
+  it("converts nats to bits, with its witness and its gap", function()
     local result = q.measures.entanglement_of_formation(rho, { base = 2 })
     near(support.formation(concurrence) / math.log(2), result.value)
     near(result.value, rho:expect(result.witness), 1e-9)
     assert.equal("bits", result.unit)
+    near(1 / math.log(2), result.gap / q.measures.entanglement_of_formation(rho).gap, 1e-9)
   end)
 
   it("never goes below its minimum, and says so if that is wrong", function()
