@@ -36,6 +36,12 @@ runs = struct("rho", {eye(6) / 6, rho}); save("-v7", "runs-octave.mat", "runs");
 pattern = sparse(logical([1 0; 1 1])); save("-v7", "logical-octave.mat", "pattern");
 """
 
+JULIA = """
+psi = [1, 2im, 0, -3, 1 + im, 3] / 5; rho = 0.7 * psi * psi' + 0.05 * [i == j for i = 1:6, j = 1:6]
+%s; mv("rho.tsv", "rho-julia-manual.tsv", force=true)
+write("rho-julia-display.txt", repr("text/plain", rho)); write("psi-julia-print.txt", string(psi))
+"""
+
 
 def export_line(program: str) -> str:
     return re.search(rf"^\| {program} \| `(.*)` \|$", (ROOT / "docs/files.md").read_text(), re.MULTILINE)[1]
@@ -143,7 +149,11 @@ def write_octave() -> None:
     subprocess.run(["octave-cli", "--quiet", "--eval", code], check=True)
 
 
+def write_julia() -> None:
+    subprocess.run(["julia", "--startup-file=no", "--eval", JULIA % export_line("Julia")], check=True)
+
+
 if __name__ == "__main__":
     os.chdir(ROOT / "tests/files/exports")
-    for program in sys.argv[1:] or "numpy qutip qiskit torch pandas h5py sympy json octave".split():
+    for program in sys.argv[1:] or "numpy qutip qiskit torch pandas h5py sympy json octave julia".split():
         globals()[f"write_{program}"]()
