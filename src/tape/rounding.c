@@ -32,12 +32,19 @@ static double scale_with_exponent(const Matrix *base, double exponent) {
   return matrix_scale(base) * pow(uncertain_magnitude(base), exponent - 1);
 }
 
+// An exact zero, as max(x, 0) gives, says nothing of the values on other kets. A root's slope there would set the scale
+// of the whole formula, so the base is taken to be as large as its own scale.
+static double scale_with_power(const Matrix *base, double exponent) {
+  const bool root_of_zero = exponent > 0 && exponent < 1 && matrix_magnitude(base) == 0;
+  return root_of_zero ? pow(matrix_scale(base), exponent) : scale_with_exponent(base, exponent);
+}
+
 double scale_of_power(const Call *call) {
-  return scale_with_exponent(call->operands[0], call->number);
+  return scale_with_power(call->operands[0], call->number);
 }
 
 double scale_of_root(const Call *call) {
-  return scale_with_exponent(call->operands[0], 0.5);
+  return scale_with_power(call->operands[0], 0.5);
 }
 
 double scale_of_inverse(const Call *call) {

@@ -20,8 +20,9 @@ static void subtract_multiple(Pair *row, const Pair *source, int length, Pair fa
     row[j] = pair_add_product(row[j], pair_negate(factor), source[j]);
 }
 
-// Makes [A | I] upper triangular with a unit diagonal, and returns det A.
-static Pair triangulate(Pair *work, int n) {
+// Makes [A | I] upper triangular with a unit diagonal, and returns the product of the pivots. That is det A, except in
+// the lanes that are added to `singular`, where a pivot was replaced.
+static Pair triangulate(Pair *work, Mask *singular, int n) {
   const int length = 2 * n;
   Pair product = pair_of(1);
   for (int k = 0; k < n; k++) {
@@ -31,7 +32,9 @@ static Pair triangulate(Pair *work, int n) {
       exchange_rows(pivot, below, length - k, better);
       product = pair_select(better, pair_negate(product), product);
     }
-    *pivot = pair_select(pair_abs2(*pivot) < LEAST_PIVOT * LEAST_PIVOT, pair_of(LEAST_PIVOT), *pivot);
+    const Mask zero = pair_abs2(*pivot) < LEAST_PIVOT * LEAST_PIVOT;
+    *singular |= zero;
+    *pivot = pair_select(zero, pair_of(LEAST_PIVOT), *pivot);
     product = pair_times(product, *pivot);
     const Pair reciprocal = pair_inverse(*pivot);
     for (int j = 0; j < length - k; j++)
@@ -42,10 +45,10 @@ static Pair triangulate(Pair *work, int n) {
   return product;
 }
 
-// Leaves A⁻¹ in `inverse` and returns det A.
-static Pair invert_lanes(Pair *inverse, Pair *work, const Pair *a, int n) {
+// The same, and leaves A⁻¹ in `inverse`.
+static Pair invert_lanes(Pair *inverse, Mask *singular, Pair *work, const Pair *a, int n) {
   beside_identity(work, a, n);
-  const Pair product = triangulate(work, n);
+  const Pair product = triangulate(work, singular, n);
   for (int k = n - 1; k >= 0; k--) {
     const Pair *solved = work + k * 2 * n + n;
     for (int i = 0; i < k; i++)
@@ -95,16 +98,23 @@ static bool det_is_real(const Call *call, const Matrix *result) {
   return matrix_is_hermitian(call->operands[0]) && matrix_is_real(result);
 }
 
-// The determinant, with its adjugate at the start of the scratch space.
+// The determinant, with its adjugate at the start of the scratch space. A chain of zero pivots, as in a shift matrix,
+// makes the inverse overflow, and the slope then counts as zero.
 static Pair expand(Pair *adjugate, const Pair *a, int n) {
   if (n == 2) {
     memcpy(adjugate, (Pair[]){a[3], pair_negate(a[1]), pair_negate(a[2]), a[0]}, 4 * sizeof(Pair));
     return pair_add_product(pair_times(a[0], a[3]), adjugate[1], a[2]);
   }
-  const Pair product = invert_lanes(adjugate, adjugate + n * n, a, n);
+  Mask singular = {0};
+  const Pair product = invert_lanes(adjugate, &singular, adjugate + n * n, a, n);
   for (int i = 0; i < n * n; i++)
     adjugate[i] = pair_times(adjugate[i], product);
-  return product;
+  singular &= pair_abs2(product) < INFINITY;
+  if (!lane_any(singular))
+    return product;
+  for (int i = 0; i < n * n; i++)
+    adjugate[i] = pair_select(singular & ~(pair_abs2(adjugate[i]) < INFINITY), (Pair){0}, adjugate[i]);
+  return pair_select(singular, (Pair){0}, product);
 }
 
 static void det_forward(const Step *step) {
@@ -132,7 +142,7 @@ static bool inverse_plain(Matrix *result, const Call *call, Failure *failure) {
 }
 
 static void inverse_forward(const Step *step) {
-  invert_lanes(pairs(step->out.value), step->scratch, pairs(step->a.value), step->a.rows);
+  invert_lanes(pairs(step->out.value), &(Mask){0}, step->scratch, pairs(step->a.value), step->a.rows);
 }
 
 // The operand's adjoint loses B† G B†, where B is the inverse.
