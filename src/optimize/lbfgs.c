@@ -187,8 +187,7 @@ LbfgsOutcome lbfgs_minimize(double *point, const LbfgsProblem *problem, const Lb
     end = isfinite(descent.current.value) ? iterate(&descent) : LBFGS_NOT_FINITE;
     memmove(point, descent.current.point, descent.history.length * sizeof *point);
   }
-  const LbfgsOutcome outcome = {end, descent.current.value, arena.failed ? NAN : steepness(&descent),
-                                descent.iterations};
+  const LbfgsOutcome outcome = {end, arena.failed ? NAN : steepness(&descent)};
   arena_clear(&arena);
   return outcome;
 }

@@ -44,8 +44,7 @@ typedef enum {
 
 typedef struct {
   LbfgsEnd end;
-  double value, steepness; // the latter is the gradient's length
-  int iterations;
+  double steepness; // the gradient's length
 } LbfgsOutcome;
 
 // Leaves the best point found in `point`, which is aligned for vectors.

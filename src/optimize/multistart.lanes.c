@@ -129,9 +129,9 @@ static void run(const Multistart *problem, void *workspace) {
       return;
     learn(&lanes, value);
     const Lane enough = problem->absolute_precision + problem->relative_precision * lane_abs(lanes.value);
-    const Mask promising = aim(&lanes) > enough, hopeful = promising | lanes.promising | (lanes.age == 1.0);
+    const Mask promising = aim(&lanes) > enough, gaining = promising | lanes.promising | (lanes.age == 1.0);
     lanes.promising = promising;
-    const Mask going = hopeful & (lanes.age < (double)problem->most_steps) & (lanes.radius > 1e-10);
+    const Mask going = gaining & (lanes.age < (double)problem->most_steps) & (lanes.radius > 1e-10);
     Mask finished = lanes.active & ~going;
     if (problem->review && (step % problem->review_interval == 0 || lane_any(finished)))
       finished = review(&lanes, problem, finished);

@@ -1,4 +1,4 @@
-// Every number that the default search is tuned by. scripts/bench measures what they cost and how often they miss.
+// The numbers that the default search is tuned by. scripts/bench measures what they cost and how often they miss.
 // Values are in the objective's units, of order one. A share is a row's squared length in X; the shares sum to the
 // rank.
 #ifndef QROOF_ROOF_TUNING_H
@@ -12,9 +12,9 @@
 // Values and kinks between these sizes count as of order one, and are not rescaled.
 #define LEAST_PLAIN_SIZE 1e-2
 #define MOST_PLAIN_SIZE 4
-// Values are magnified by no more than this, so that squares stay finite in a well that the first sample missed. A well
-// of the second depth has the unit chosen again.
+// Values are magnified by no more than this, so that squares stay finite in a well that the first sample missed.
 #define MOST_MAGNIFICATION 1e100
+// A magnified value this far below zero has the unit chosen again.
 #define UNFORESEEN_DEPTH 1e3
 
 // The first ensemble
@@ -39,8 +39,9 @@
 
 // A time limit leaves room for so many more evaluations: the step under way, and those that make the result.
 #define EVALUATIONS_TO_FINISH 3
-// A longer evaluation than this is worth saving when time is up. Before the first, a slow machine is assumed.
+// Once time is up, evaluations that take longer than this are not spent on tidying the result.
 #define LONG_EVALUATION_SECONDS 0.02
+// The multiply-adds of a slow machine, assumed until an evaluation has been timed.
 #define WORK_PER_SECOND 2e9
 
 // Newton's steps
@@ -64,26 +65,28 @@
 
 // Polishing
 
-// It ends at this residual, or after so many factorisations with so many iterations each. Its witness is then scanned
-// for dips of this depth.
+// Polishing ends at this residual, or after so many factorisations with so many iterations each.
 #define POLISHED_RESIDUAL 1e-13
 #define POLISHING_CYCLES 2
 #define POLISHING_ITERATIONS 20
+// The least dip that matters under a polished witness.
 #define POLISHED_DIP 1e-10
-// It may add this much to the cost of a search. Up to this rank it adds microseconds.
+// Polishing may add this fraction to the cost of a search.
 #define POLISHING_SHARE 0.33
+// Up to this rank it adds only microseconds.
 #define ALWAYS_POLISHED_RANK 4
 
 // The scan
 
-// Starts for each known minimum, before a scan that finds nothing is believed; and after it has found something.
+// The starts that a scan which finds nothing needs before it is believed.
 #define STARTS_PER_TERM 6
 #define STARTS_PER_OTHER_MINIMUM 24
-#define STARTS_AFTER_A_FIND 2
 #define LEAST_STARTS 32
 // It is believed sooner once random starts have found every term this often, or have ended at terms so often in all.
 #define HITS_PER_TERM 2
 #define MOST_HITS(terms) (24 * (terms) + 500)
+// The starts for each known minimum once a scan has found a dip, since another scan will follow.
+#define STARTS_AFTER_A_FIND 2
 // Starts stall at many heights along a flat valley. Those that differ by less than this count as one minimum.
 #define HEIGHT_RESOLUTION 1e-5
 #define RELATIVE_RESOLUTION 1e-3
@@ -108,24 +111,26 @@
 #define MOST_ROUNDS 200
 // The iterations after which a descent of a smooth formula is interrupted by a scan.
 #define SMOOTH_ITERATIONS 2000
-// From this rank on, the first descents end after so many iterations, and heights are found to this part of their
-// error.
+// From this rank on, the first descents are rough: they end after so many iterations.
 #define ROUGH_RANK 14
 #define ROUGH_HORIZON 200
+// The scan after a rough descent finds heights to this fraction of that descent's residual.
 #define ROUGH_PRECISION 1e-3
 // A round that gains shows that there are local minima, so the next scan has more starts.
 #define EFFORT_AFTER_A_GAIN 2
-// One that interrupts a descent which is still gaining is not the last, and has fewer.
+// A scan that interrupts a descent which is still gaining is not the last, and has fewer.
 #define EFFORT_BEFORE_SETTLING 0.1
-// There are more below this eigenvalue, where light eigenvectors make room for far-off terms with small basins.
+// A state with an eigenvalue below this gets more starts, as it has room for far-off terms with small basins.
 #define NEARLY_SINGULAR 1e-4
 #define NEARLY_SINGULAR_EFFORT 4
-// Between rounds, terms this alike are merged and terms this light are dropped. A newcomer gets the third as its share.
+// Between rounds, terms this alike are merged and terms this light are dropped.
 #define TWIN_DISTANCE 1e-5
 #define LEAST_SHARE 1e-7
+// The share that a new term starts with.
 #define NEW_SHARE 0.01
-// In units of the least dip that matters: a round that gains less is idle, and a dip beyond the second is deep.
+// A round is idle if it gains less than this fraction of the least dip that matters.
 #define LEAST_GAIN 1e-4
+// A dip is deep if it is this many times the least that matters.
 #define DEEP_DIP 100
 // A round whose descent was given up is also idle if it gained fewer tolerances than this.
 #define LEAST_CRAWL 3e4
@@ -142,13 +147,14 @@
 // A small power is far from its smoothed form even then, so widths go on falling, as far as rounding, until it is near.
 #define UTMOST_DECADE 18
 #define NEGLIGIBLE_BIAS 1e-8
-// At the widths between, a descent is resumed at most so often.
+// After the refining decades, an unsettled descent is resumed at most so often.
 #define MOST_SHARPENING_ROUNDS 5
 // A width suits the kinks if a tenth of it leaves at most this part of the bias.
 #define FALLING_BIAS 0.2
-// A stage's tolerance and the least dip that it acts on. Stiff kinks leave a witness less sure, by the last factor.
+// A stage's tolerance, and the least dip that it acts on.
 #define TOLERANCE_PER_WIDTH 1e-8
 #define DIP_PER_WIDTH(decade) ((decade) < LAST_REFINING_DECADE ? 0.1 : 0.01)
+// Stiff kinks leave a witness less sure, so a stage acts on no dip below this many times the least of a smooth search.
 #define LEAST_SMOOTHED_DIPS 7
 // The value's error goes as the square of the last width at which the descent converged, so early stages get more.
 #define SMOOTHED_ITERATIONS(decade) ((decade) < 6 ? 3000 : 1000)
@@ -160,6 +166,7 @@
 // Below this eigenvalue, and above this gap, damping the witness is worth more scans.
 #define LIGHT_EIGENVALUE 1e-3
 #define LARGE_GAP 1e-6
+// The μ of the first try at W - μρ⁻¹.
 #define FIRST_DAMPING 3e-8
 
 // The returned decomposition

@@ -35,6 +35,57 @@ describe("a cusp", function()
     assert.is_true(result.gap < 1e-4)
   end)
 
+  -- Like the concurrence, any such power is least on a mixture of maximally entangled and product kets.
+  it("converges with a small gap, although new terms throw the others off it", function()
+    local rho = q.states.isotropic(2, { fidelity = 0.8 })
+    for _, power in ipairs { 0.3, 0.5 } do
+      for seed = 1, 4 do
+        local result = q.roof(function(psi)
+          return q.abs(60 * psi:reshape(2, 2):det()) ^ power / 30 ^ power
+        end, rho, { seed = seed })
+        assert.is_true(result.converged and result.gap < 1e-2)
+        near(0.6, result.value, 2e-5)
+      end
+    end
+  end)
+
+  -- One of the two signs clamps the ket that the formula is recorded on.
+  it("is found under a root of max(x, 0), on whichever side it was recorded", function()
+    for _, sign in ipairs { 1, -1 } do
+      for _, power in ipairs { 0.1, 0.5 } do
+        local result = q.roof(function(psi)
+          return q.max(sign * psi:expect(q.pauli.z), 0) ^ power
+        end, q.states.bloch(0.3, 0, 0.4 * sign))
+        near(0.4, result.value, 1e-6)
+        assert.is_true(result.gap < 1e-2)
+      end
+    end
+  end)
+
+  it("is exactly zero on a Schmidt matrix with a zero row or column", function()
+    for _, side in ipairs { 3, 4, 7 } do
+      local function pure(psi) return q.abs(psi:reshape(side, side):det()) ^ 0.02 end
+      for shift = 0, 1 do
+        local ket = 0
+        for level = 1, side - 1 do
+          ket = ket + q.kron(q.states.basis(side, level), q.states.basis(side, level + shift)) / math.sqrt(side - 1)
+        end
+        assert.equal(0, q.roof(pure, ket).value)
+      end
+    end
+  end)
+
+  it("takes a start that has a term of no weight", function()
+    local rho = q.states.isotropic(2, { fidelity = 0.9 })
+    local function pure(psi) return q.abs(2 * (psi[1] * psi[4] - psi[2] * psi[3])) ^ 0.05 end
+    for seed = 1, 8 do
+      local start = q.roof(pure, rho, { seed = seed })
+      table.insert(start.weights, 0)
+      table.insert(start.states, start.states[1])
+      support.decomposes(q.roof(pure, rho, { start = start, time_limit = 0 }), rho)
+    end
+  end)
+
   it("has a small gap where a Renyi entropy of low order is right, and a large one where it is wrong", function()
     local rho = q.states.isotropic(2, { fidelity = 0.9 })
     local right = q.measures.renyi_entanglement(rho, { alpha = 0.1 })

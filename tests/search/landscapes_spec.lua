@@ -79,3 +79,61 @@ describe("a loose tolerance", function()
     assert.is_true(loose.value - support.formation(concurrence) <= loose.gap)
   end)
 end)
+
+describe("a well under one constant of many", function()
+  local X, Z, rho = q.pauli.x, q.pauli.z, q.diag { 0.6, 0.4 }
+
+  local function list(count, chosen)
+    local constants = {}
+    for index = 1, count do
+      constants[index] = index == chosen and 1 or 0
+    end
+    return constants
+  end
+
+  local function pure(psi, _, term)
+    return (1 - term.constant) * (1 - psi:expect(Z) ^ 2) + term.constant * (10 * (1 - psi:expect(X)) - 0.05)
+  end
+
+  it("is found at the end of a long list", function()
+    local roof = q.roof(pure, rho, { constants = list(2, 2) }).value
+    assert.is_true(roof < -1e-4)
+    for seed = 1, 6 do
+      near(roof, q.roof(pure, rho, { constants = list(3000, 3000), seed = seed }).value, 1e-10)
+    end
+  end)
+
+  -- Every fifth start of a scan is near a term, and from there this well is out of reach.
+  it("is found at the head of a list of five", function()
+    local function narrow(psi, _, term)
+      local slope = 1 - psi:expect(Z) ^ 2
+      return slope + term.constant * (0.1 * slope + 0.1 - 1.3 * q.exp(30 * (psi:expect(X) - 1)))
+    end
+    local found = 0
+    for seed = 1, 100 do
+      found = found + (q.roof(narrow, rho, { constants = list(5, 1), seed = seed }).value < -1e-6 and 1 or 0)
+    end
+    assert.is_true(found > 25)
+  end)
+end)
+
+describe("a search that runs out of terms beside a far well", function()
+  local function pure(psi)
+    local x, z = psi:expect(q.pauli.x), psi:expect(q.pauli.z)
+    return 0.01 * (q.cos(9 * x) * q.cos(7 * z + 1) + 1 - z * z) - q.exp(100 * (0.6 * x - 0.8 * z - 1))
+  end
+
+  -- The lighter eigenvalue has its witness damped.
+  for _, light in ipairs { 5e-3, 5e-4 } do
+    it("has a gap that covers its miss, at an eigenvalue of " .. light, function()
+      local rho = q.diag { 1 - light, light }
+      local roof = q.roof(pure, rho, { restarts = 30 }).value
+      support.capture_warnings(function()
+        for seed = 1, 100 do
+          local result = q.roof(pure, rho, { terms = 2, seed = seed })
+          assert.is_true(result.gap >= result.value - roof, "seed " .. seed)
+        end
+      end)
+    end)
+  end
+end)

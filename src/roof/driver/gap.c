@@ -21,11 +21,15 @@ void keep_witness(Witness *witness, const Objective *objective, const Solution *
   memcpy(witness->multiplier, solution->multiplier, objective_multiplier_size(objective) * sizeof(Complex));
 }
 
-// Infinite if the budget ends the scan.
-static bool find_depth(double *depth, const Objective *objective, const Solution *solution, double tolerance,
-                       Run *run) {
+// Infinite if the budget ends the scan. The scan starts from the `known` minima, and adds its own to them, so that no
+// dip is lost for want of being found again.
+static bool find_depth(double *depth, Ensemble *known, const Objective *objective, const Solution *solution,
+                       double tolerance, Run *run) {
   Findings found = {0};
-  const bool fine = scan(&found, objective, solution, scan_goal(objective, tolerance, least_dip(tolerance), 1), run);
+  ScanGoal goal = scan_goal(objective, tolerance, least_dip(tolerance), 1);
+  goal.seeds = known;
+  const bool fine =
+      scan(&found, objective, solution, goal, run) && run_allocated(run, ensemble_append(known, &found.minima));
   ensemble_clear(&found.minima);
   *depth = run_is_stopped(run) ? INFINITY : found.depth;
   return fine;
@@ -39,17 +43,20 @@ static void damp(Complex *multiplier, const Objective *objective, double damping
 
 // Along an eigenvector of weight λ the multiplier is known only to (gradient / √λ), so for a nearly singular state
 // there are deep dips that could never carry weight. Any W gives a valid gap, and a damped one is free of them. What
-// remains falls as 1 / damping, which tells the best damping for a second try.
-bool damp_witness(Witness *witness, const Objective *objective, Solution *solution, double tolerance, Run *run) {
+// remains falls as 1 / damping, which tells the best damping for a second try. Damping only lowers W, so a deeper dip
+// under the damped one shows that the earlier scan missed it.
+bool damp_witness(Witness *witness, Ensemble *known, const Objective *objective, Solution *solution, double tolerance,
+                  Run *run) {
   const int rank = objective->rank;
   double applied = 0, damping = FIRST_DAMPING, depth;
   for (int tries = 0; tries < 2 && objective->roof->state.values[rank - 1] < LIGHT_EIGENVALUE; tries++) {
     if (run_is_stopped(run) || witness->depth < fmax(LARGE_GAP, 3 * damping * rank))
       break;
     damp(solution->multiplier, objective, damping - applied);
-    if (!find_depth(&depth, objective, solution, tolerance, run))
+    if (!find_depth(&depth, known, objective, solution, tolerance, run))
       return false;
-    if (depth + damping * rank < witness->depth)
+    const bool disproved = isfinite(depth) && depth > witness->depth;
+    if (disproved || depth + damping * rank < witness->depth)
       keep_witness(witness, objective, solution, depth + damping * rank);
     applied = damping;
     damping = fmax(damping, sqrt(damping * depth / rank));
@@ -59,9 +66,11 @@ bool damp_witness(Witness *witness, const Objective *objective, Solution *soluti
 }
 
 bool estimate_gap(Witness *witness, const Objective *objective, Solution *solution, double tolerance, Run *run) {
+  Ensemble known = {0};
   double depth;
-  if (!find_depth(&depth, objective, solution, tolerance, run))
-    return false;
+  bool fine = find_depth(&depth, &known, objective, solution, tolerance, run);
   keep_witness(witness, objective, solution, depth);
-  return damp_witness(witness, objective, solution, tolerance, run);
+  fine = fine && damp_witness(witness, &known, objective, solution, tolerance, run);
+  ensemble_clear(&known);
+  return fine;
 }

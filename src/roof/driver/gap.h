@@ -12,8 +12,9 @@ ScanGoal scan_goal(const Objective *objective, double tolerance, double threshol
 
 // Makes the solution's multiplier the witness.
 void keep_witness(Witness *witness, const Objective *objective, const Solution *solution, double depth);
-// Tries for a smaller gap on a nearly singular state.
-bool damp_witness(Witness *witness, const Objective *objective, Solution *solution, double tolerance, Run *run);
+// Tries for a smaller gap on a nearly singular state. `known` holds the minima found so far, and gains more.
+bool damp_witness(Witness *witness, Ensemble *known, const Objective *objective, Solution *solution, double tolerance,
+                  Run *run);
 // Finds the gap of a solution that has not been scanned.
 bool estimate_gap(Witness *witness, const Objective *objective, Solution *solution, double tolerance, Run *run);
 

@@ -70,8 +70,8 @@ static bool is_deep(const Driver *driver, const Stage *stage) {
 // What it means to end with states still below the witness. Shallow dips are the usual mark of a flat landscape.
 static bool end_rounds(Driver *driver, const Stage *stage, bool stuck) {
   Answer *answer = driver->answer;
-  if (driver->found.violators &&
-      !damp_witness(&answer->witness, &stage->objective, &answer->solution, driver->options->tolerance, driver->run))
+  if (driver->found.violators && !damp_witness(&answer->witness, &driver->seeds, &stage->objective, &answer->solution,
+                                               driver->options->tolerance, driver->run))
     return false;
   if (driver->options->refine && is_deep(driver, stage))
     answer->stop = !stuck ? STOP_TERMS : answer->witness.depth > STALLING_DIP ? STOP_STALLED : STOP_NONE;
@@ -84,7 +84,34 @@ typedef struct {
   double lowest;
   int count, idle; // the rounds, and the last of them that gained nothing
   bool ended;
+  Solution fallback; // the lowest that settled before new terms joined it; it has no multiplier
 } Rounds;
+
+static bool keep_fallback(Rounds *rounds, const Solution *solution, Run *run) {
+  if (solution->value >= rounds->fallback.value)
+    return true;
+  rounds->fallback.value = solution->value;
+  return run_allocated(run, ensemble_copy(&rounds->fallback.ensemble, &solution->ensemble));
+}
+
+// A hasty scan ends at its first finds, so it is taken again in full if it turns out to be the last.
+static bool scan_again(Driver *driver, const Stage *stage) {
+  ScanGoal goal = stage->scan;
+  goal.hasty = false;
+  if (!driver_scan(driver, &stage->objective, goal))
+    return false;
+  if (driver_going(driver))
+    keep_witness(&driver->answer->witness, &stage->objective, &driver->answer->solution, driver->found.depth);
+  return true;
+}
+
+// New terms can throw the others off a narrow kink, and the descents may not find the way back. Their witness is then
+// worthless, and so are they as the start of the next stage.
+static bool fall_back(Driver *driver, const Stage *stage, const Solution *fallback) {
+  Solution *solution = &driver->answer->solution;
+  return run_allocated(driver->run, ensemble_copy(&solution->ensemble, &fallback->ensemble)) &&
+         solution_evaluate(solution, &stage->objective, driver->run) && scan_again(driver, stage);
+}
 
 // Scans after a descent, and adds terms or ends the rounds.
 static bool scan_fully(Driver *driver, const Stage *stage, Rounds *rounds, bool settled) {
@@ -103,27 +130,39 @@ static bool scan_fully(Driver *driver, const Stage *stage, Rounds *rounds, bool 
   const bool stuck = idle >= (is_deep(driver, stage) ? 3 : 2);
   const int count = stuck ? 0 : newcomers(driver, !settled && !idle);
   bool grown = false;
+  if (count && settled && !keep_fallback(rounds, &answer->solution, driver->run))
+    return false;
   if (count && !driver_grow(driver, &grown, count))
     return false;
   rounds->ended = stuck || (settled && !grown);
-  return !rounds->ended || end_rounds(driver, stage, stuck);
+  if (!rounds->ended)
+    return true;
+  const bool spoilt = stuck && answer->solution.value > rounds->fallback.value + least_gain, out_of_terms = count > 0;
+  return (!spoilt || fall_back(driver, stage, &rounds->fallback)) && (!out_of_terms || scan_again(driver, stage)) &&
+         end_rounds(driver, stage, stuck);
 }
 
-bool run_rounds(Driver *driver, const Stage *stage) {
-  Rounds rounds = {stage->descent, .lowest = INFINITY};
-  bool *rough = &rounds.descent.rough, settled;
+static bool repeat_rounds(Driver *driver, const Stage *stage, Rounds *rounds) {
+  bool *rough = &rounds->descent.rough, settled;
   *rough = driver->options->refine && stage->objective.rank >= ROUGH_RANK;
   driver->answer->stop = STOP_NONE;
-  for (; rounds.count < MOST_ROUNDS; rounds.count++) {
-    if (!driver_descend(driver, &settled, &stage->objective, rounds.descent))
+  for (; rounds->count < MOST_ROUNDS; rounds->count++) {
+    if (!driver_descend(driver, &settled, &stage->objective, rounds->descent))
       return false;
     *rough &= !settled;
     if (driver_going(driver) &&
-        !(*rough ? scan_roughly(driver, stage, rough) : scan_fully(driver, stage, &rounds, settled)))
+        !(*rough ? scan_roughly(driver, stage, rough) : scan_fully(driver, stage, rounds, settled)))
       return false;
-    if (rounds.ended || !driver_going(driver))
+    if (rounds->ended || !driver_going(driver))
       return true;
   }
   driver->answer->stop = STOP_ITERATIONS;
   return true;
+}
+
+bool run_rounds(Driver *driver, const Stage *stage) {
+  Rounds rounds = {stage->descent, .lowest = INFINITY, .fallback.value = INFINITY};
+  const bool fine = repeat_rounds(driver, stage, &rounds);
+  ensemble_clear(&rounds.fallback.ensemble);
+  return fine;
 }

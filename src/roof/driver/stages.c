@@ -25,7 +25,7 @@ static bool polish_witness(Driver *driver, const Objective *objective, double th
   return true;
 }
 
-// On a continuum of minima the known ones are only a sample, so there it is done only where it costs next to nothing.
+// On a continuum of minima the known ones are only a sample, so there a witness is polished only at the lowest ranks.
 static bool is_worth_polishing(const Driver *driver) {
   const Answer *answer = driver->answer;
   const double cost = newton_cost(driver->exact, answer->solution.ensemble.count);
@@ -51,8 +51,8 @@ bool search_smooth(Driver *driver) {
 }
 
 // Kinks were scaled on a generic ket, but on this state's terms their arguments may be far smaller. The bias then
-// hardly falls with the width at first. All widths are shifted down to where it does, and the values at stake are of
-// its `size`.
+// hardly falls with the width at first. All widths are shifted down to where it does. `size` becomes that of the bias
+// there, which scales the stages' tolerances.
 static bool choose_kink_unit(Objective *objective, double *size, Driver *driver) {
   Solution sample = {driver->answer->solution.ensemble};
   if (!solution_evaluate(&sample, objective, driver->run))
@@ -85,20 +85,21 @@ static Stage smoothed_stage(const Driver *driver, int decade, double size) {
                   SMOOTHED_EFFORT(decade));
 }
 
-// Follows the minimum to a smaller width. If the rounds left no dip, the gap shrinks with the bias.
-static bool sharpen(Driver *driver, const Stage *stage, bool judging) {
+// Follows the minimum to a smaller width. If the rounds ended `clean`, with no dip beyond their width, the witness is
+// renewed too, so that the gap shrinks with the bias.
+static bool sharpen(Driver *driver, const Stage *stage, bool clean) {
   const Answer *answer = driver->answer;
   const bool has_newton = isfinite(newton_cost(&stage->objective, answer->solution.ensemble.count));
   bool settled = false;
   for (int round = 0; !settled && round < (has_newton ? MOST_SHARPENING_ROUNDS : 1) && driver_going(driver); round++)
     if (!driver_descend(driver, &settled, &stage->objective, stage->descent))
       return false;
-  const bool worthwhile = judging && has_newton && driver_going(driver) &&
+  const bool worthwhile = clean && has_newton && driver_going(driver) &&
                           witness_gap(&answer->witness, answer->solution.value) > stage->scan.threshold / 2;
   return !worthwhile || polish_witness(driver, &stage->objective, stage->scan.threshold);
 }
 
-// The first width would forget a start.
+// A caller's start skips the first width, which would smooth away what it has found.
 bool search_kinked(Driver *driver, Objective *objective) {
   const Answer *answer = driver->answer;
   double size = 1;

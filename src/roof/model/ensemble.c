@@ -6,6 +6,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+// A row with a smaller share has no direction to speak of.
+static const double EMPTY_SHARE = 1e-20;
+
 void ensemble_clear(Ensemble *ensemble) {
   free(ensemble->rows);
   free(ensemble->constants);
@@ -76,6 +79,10 @@ static Complex overlap(const Complex *a, const Complex *b, const Objective *obje
 
 double row_share(const Complex *row, const Objective *objective) {
   return creal(overlap(row, row, objective));
+}
+
+bool row_is_empty(const Complex *row, const Objective *objective) {
+  return !(row_share(row, objective) > EMPTY_SHARE);
 }
 
 double row_likeness(const Complex *a, const Complex *b, const Objective *objective) {
@@ -186,6 +193,7 @@ bool ensemble_import(Ensemble *ensemble, const Decomposition *start, const Objec
     if (start->inner && i < start->count)
       memcpy(row + rank, start->inner + (size_t)i * inner, (size_t)inner * sizeof *row);
     normalize_inner(row + rank, objective);
+    ensemble->count -= row_is_empty(row, objective);
   }
   free(isometry);
   return made;
@@ -201,7 +209,7 @@ bool ensemble_import_kets(Ensemble *ensemble, const Decomposition *kets, const O
              objective->levels, 1);
     for (int j = 0; j < objective->rank; j++)
       row[j] /= objective->stretch[j];
-    ensemble->count -= !(row_share(row, objective) > 1e-20);
+    ensemble->count -= row_is_empty(row, objective);
   }
   return true;
 }

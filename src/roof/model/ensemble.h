@@ -30,6 +30,7 @@ bool ensemble_insert(Ensemble *ensemble, const Complex *row, int constant, doubl
 void random_row(Complex *row, const Objective *objective, double share, Random *random);
 // The squared length of the row in X. These sum to the rank, and a row with a small one matters to no eigenvector.
 double row_share(const Complex *row, const Objective *objective);
+bool row_is_empty(const Complex *row, const Objective *objective);
 // |<a|b>|² / (|a|² |b|²) in X.
 double row_likeness(const Complex *a, const Complex *b, const Objective *objective);
 
@@ -37,7 +38,7 @@ double row_likeness(const Complex *a, const Complex *b, const Objective *objecti
 // many as the rank. The rows then need to be moved back onto the manifold.
 bool ensemble_prune(Ensemble *ensemble, const Objective *objective, double distinct, double least);
 
-// The rows nearest to a decomposition of this or a nearby state.
+// The rows nearest to a decomposition of this or a nearby state, without any that come out empty.
 bool ensemble_import(Ensemble *ensemble, const Decomposition *start, const Objective *objective, Random *random);
 // One row for each ket, as it lies in the support.
 bool ensemble_import_kets(Ensemble *ensemble, const Decomposition *kets, const Objective *objective, Random *random);

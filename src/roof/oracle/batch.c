@@ -46,13 +46,20 @@ static void move_near(Complex *row, const Complex *term, const Objective *object
     row[j] = term[j] + factor * row[j] / (even ? sqrt(objective->stretch[j] * objective->metric[j]) : 1);
 }
 
+// The constants take turns. Where their cycle would keep step with that of the nearby starts, it slips by one each time
+// round, or some constants would never have a random start.
+static int constant_of_start(const Objective *objective, int serial) {
+  const int count = larger(1, objective->formula->constant_count);
+  return (serial + (count % STARTS_PER_NEARBY_START == 0 ? serial / count : 0)) % count;
+}
+
 // The starts near terms take them in turn. The first at each is a probe, which sees a dip right beside its term.
 static void draw_start(Batch *batch, int index, int serial, Random *random) {
   const Objective *objective = batch->landscape->objective;
   const Ensemble *ensemble = &batch->landscape->solution->ensemble;
   const int turn = serial / STARTS_PER_NEARBY_START;
   const Complex *term = ensemble_row(ensemble, turn % ensemble->count);
-  const bool nearby = serial % STARTS_PER_NEARBY_START == 0 && row_share(term, objective) > 1e-20;
+  const bool nearby = serial % STARTS_PER_NEARBY_START == 0 && !row_is_empty(term, objective);
   Complex *row = batch->rows + (size_t)index * objective->columns;
   random_row(row, objective, 1, random);
   if (nearby)
@@ -60,7 +67,7 @@ static void draw_start(Batch *batch, int index, int serial, Random *random) {
   else
     scatter(row, objective, random);
   batch->kinds[index] = !nearby ? START_RANDOM : turn < ensemble->count ? START_PROBE : START_NEARBY;
-  batch->constants[index] = serial % larger(1, objective->formula->constant_count);
+  batch->constants[index] = constant_of_start(objective, serial);
 }
 
 static bool start_lane(void *context, int lane, double *point) {
@@ -74,7 +81,6 @@ static bool start_lane(void *context, int lane, double *point) {
   panel_set_row(point, objective->lanes, objective->columns, lane, row);
   batch->lane_constants[lane] = batch->constants[index];
   batch->terms[index] = NO_TERM;
-  batch->captured[index] = false;
   return true;
 }
 
@@ -99,8 +105,7 @@ static void capture_lanes(void *context, bool *ended, const double *point, const
     if (index < 0)
       continue;
     batch->terms[index] = nearest[lane];
-    batch->captured[index] = nearest[lane] != NO_TERM && values[lane] > 0 && batch->kinds[index] != START_PROBE;
-    ended[lane] |= batch->captured[index];
+    ended[lane] |= nearest[lane] != NO_TERM && values[lane] > 0 && batch->kinds[index] != START_PROBE;
   }
 }
 
@@ -132,7 +137,10 @@ static bool follow_rows(Batch *batch, const Complex *multiplier, int most_steps,
   return batch->finished == batch->size;
 }
 
+// A lane that gets no start is still evaluated, and can add a Jacobi sweep for the others. So it must not keep the
+// constant of an earlier batch, since which one that was depends on the threads.
 static void follow(Batch *batch, bool by_way_of_formula, int thread, void *workspace) {
+  memset(batch->lane_constants, 0, sizeof batch->lane_constants);
   batch->thread = thread;
   batch->steps = 0;
   batch->complete = (!by_way_of_formula || follow_rows(batch, NULL, MOST_SCAN_STEPS / 4, workspace)) &&

@@ -24,7 +24,6 @@ typedef struct {
   int constants[MOST_BATCH_STARTS];
   int terms[MOST_BATCH_STARTS]; // that each has come to, or NO_TERM
   double heights[MOST_BATCH_STARTS];
-  bool captured[MOST_BATCH_STARTS]; // whether it was left on its way down to that term
   long steps;
   bool complete, faulty;
 

@@ -103,15 +103,14 @@ static double starts_to_trust(const Tally *tally) {
          (tally->landscape->objective->width > 0 ? fmin(others, MOST_SMOOTHED_STARTS(terms)) : others);
 }
 
-// A scan that another will follow can end sooner.
+// A scan that another will follow can end sooner. Any other gives every constant a start.
 int tally_starts_left(const Tally *tally) {
   const int terms = tally->landscape->solution->ensemble.count, found = tally->findings->violators;
   if (tally->goal.effort == 0 || (tally->goal.hasty && found == tally->most_minima))
     return 0;
   if (tally->goal.rough || (tally->goal.hasty && found))
     return STARTS_AFTER_A_FIND * (terms + (tally->goal.rough ? 0 : tally->height_count)) - tally->starts;
-  if (tally->at_terms >= MOST_HITS(terms))
-    return 0;
   const int least = larger(LEAST_STARTS, tally->landscape->objective->formula->constant_count);
-  return larger((int)(tally->goal.effort * starts_to_trust(tally)), least) - tally->starts;
+  const int wanted = tally->at_terms >= MOST_HITS(terms) ? 0 : (int)(tally->goal.effort * starts_to_trust(tally));
+  return larger(wanted, least) - tally->starts;
 }
