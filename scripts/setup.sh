@@ -57,4 +57,6 @@ echo "setup: installing ${missing[*]}"
 "${as_root[@]}" apt-get update -qq || echo "setup: some package lists could not be updated; trying with the others" >&2
 # Since Debian 13, Arb is a part of FLINT.
 [ -n "$(apt-cache madison libflint-arb-dev)" ] || missing=("${missing[@]/#libflint-arb-dev/libflint-dev}")
-"${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}"
+# A machine that has just started is often busy with its own upgrades.
+"${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get -o DPkg::Lock::Timeout=300 install -y -qq \
+  --no-install-recommends "${missing[@]}"
