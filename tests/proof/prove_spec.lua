@@ -18,16 +18,16 @@ local function roof_of(pure)
   return function(state, options) return q.roof(pure, state, options) end
 end
 
---- `doubt` is the rounding of the reference value.
-local function holds(result, truth, doubt)
+--- `rounding` is the rounding of the reference value.
+local function holds(result, truth, rounding)
   local low, high = table.unpack(result.interval)
-  doubt = doubt or 1e-14
+  rounding = rounding or 1e-14
   local message = ("[%.17g, %.17g] lacks %.17g"):format(low, high, truth)
-  assert.is_true(low <= truth + doubt and truth - doubt <= high, message)
+  assert.is_true(low <= truth + rounding and truth - rounding <= high, message)
 end
 
-local function proves(result, truth, width, method, doubt)
-  holds(result, truth, doubt)
+local function proves(result, truth, width, method, rounding)
+  holds(result, truth, rounding)
   assert.is_true(result.proven and result.interval[2] - result.interval[1] <= width, tostring(result))
   assert.equal(method, result.proof.method)
 end

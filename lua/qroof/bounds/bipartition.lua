@@ -20,7 +20,7 @@ local INSTANT_LEVELS, MOST_LEVELS = 128, 1024
 ---@field eigenvectors Matrix
 ---@field vectors Matrix the eigenvectors with the first party's subsystems in front
 ---@field dropped number
----@field doubt number how far, in trace norm, the rank cut and rounding may have moved the state
+---@field state_error number how far, in trace norm, the rank cut and rounding may have moved the state
 ---@field budget Budget
 ---@field stopped_by string? set once a limit has made a criterion be left out
 local Bipartition = {}
@@ -29,7 +29,7 @@ Bipartition.__index = Bipartition
 -- Whether to take the spectrum of a matrix of this size.
 ---@param levels integer
 ---@return boolean
-function Bipartition:affords(levels)
+function Bipartition:allows_spectrum(levels)
   if levels <= INSTANT_LEVELS or levels > MOST_LEVELS then
     return levels <= INSTANT_LEVELS
   end
@@ -40,8 +40,8 @@ end
 -- Removing a weight ε from a separable state can leave a linear entropy of 2ε, and no more.
 ---@param linear_entropy number
 ---@return boolean
-function Bipartition:beyond_doubt(linear_entropy)
-  return linear_entropy > 2 * self.doubt
+function Bipartition:is_significant(linear_entropy)
+  return linear_entropy > 2 * self.state_error
 end
 
 ---@return Matrix[]
@@ -82,7 +82,7 @@ local function bipartition(rho, cut, context)
     eigenvectors = context.eigenvectors,
     vectors = view(context.eigenvectors, rows, axes.whole(rank, 1)),
     dropped = context.dropped,
-    doubt = 2 * math.abs(context.dropped) + 4 * EPSILON * rho.rows,
+    state_error = 2 * math.abs(context.dropped) + 4 * EPSILON * rho.rows,
     budget = budget.new(context.seconds),
   }, Bipartition)
 end

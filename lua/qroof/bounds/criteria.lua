@@ -17,17 +17,17 @@ local function partial_transpose(split)
   local norm
   if #split.eigenvalues == 1 then
     norm = operations.sum(split.vectors:reshape(split.first, split.second):singular_values()) ^ 2
-  elseif split:affords(split.levels) then
+  elseif split:allows_spectrum(split.levels) then
     norm = abs(split.rho:partial_transpose(split.sides[1]):eigenvalues()):sum()
   end
-  return norm and norm - split.smaller * split.doubt
+  return norm and norm - split.smaller * split.state_error
 end
 
 ---@param split Bipartition
 ---@return number?
 local function realignment(split)
-  if #split.eigenvalues > 1 and split:affords(split.levels) then
-    return operations.sum(split:realigned():singular_values()) - split.smaller * split.doubt
+  if #split.eigenvalues > 1 and split:allows_spectrum(split.levels) then
+    return operations.sum(split:realigned():singular_values()) - split.smaller * split.state_error
   end
 end
 
@@ -37,11 +37,11 @@ end
 local function coherent_information(split)
   local largest = 0
   for _, reduced in ipairs(split:reductions()) do
-    if type(reduced) ~= "number" and split:affords(reduced.rows) then
+    if type(reduced) ~= "number" and split:allows_spectrum(reduced.rows) then
       largest = math.max(largest, reduced:entropy())
     end
   end
-  return largest + operations.sum(xlogx(construct.ket(split.eigenvalues))) - 40 * split.doubt
+  return largest + operations.sum(xlogx(construct.ket(split.eigenvalues))) - 40 * split.state_error
 end
 
 -- Mintert and Buchleitner: C² ≥ 2 (tr ρ² - tr ρ_A²), for either side.
@@ -50,7 +50,7 @@ end
 local function purity(split)
   local first, second = table.unpack(split:reductions())
   local excess = split.rho:purity() - math.min(operations.norm_squared(first), operations.norm_squared(second))
-  return math.sqrt(2 * math.max(excess - 4 * split.doubt, 0))
+  return math.sqrt(2 * math.max(excess - 4 * split.state_error, 0))
 end
 
 -- For two qubits the concurrence is known exactly. Singular values keep the digits that √eigenvalues would lose.
@@ -62,8 +62,8 @@ local function wootters(split)
   end
   local factor = split.vectors * sqrt(construct.diag(split.eigenvalues))
   local values = (factor:transpose() * construct.kron(construct.pauli.y, construct.pauli.y) * factor):singular_values()
-  local concurrence = 2 * values:max() - values:sum() - split.doubt
-  return split:beyond_doubt(math.max(concurrence, 0) ^ 2 / 2) and concurrence or 0
+  local concurrence = 2 * values:max() - values:sum() - split.state_error
+  return split:is_significant(math.max(concurrence, 0) ^ 2 / 2) and concurrence or 0
 end
 
 ---@type Criterion[]

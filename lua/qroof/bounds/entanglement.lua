@@ -11,47 +11,47 @@ local RELAXATION = "PPT relaxation"
 local MOST_UNKNOWNS_FOR_AN_IMPLICATION = 3100
 local NEGLIGIBLE = 1e-10
 
----@class Contest
+---@class BestBound
 ---@field implied table<string, Implication>
 ---@field split Bipartition
 ---@field bound number
 ---@field method string?
 ---@field certificate table
 
----@param contest Contest
+---@param best BestBound
 ---@param kind string
 ---@param quantity number
 ---@return number
-local function implied_by(contest, kind, quantity)
-  local m = contest.split.smaller
-  return m > 1 and math.max(contest.implied[kind](quantity, m), 0) or 0
+local function implied_by(best, kind, quantity)
+  local m = best.split.smaller
+  return m > 1 and math.max(best.implied[kind](quantity, m), 0) or 0
 end
 
----@param contest Contest
+---@param best BestBound
 ---@param name string
 ---@param kind string
 ---@param quantity number
-local function enter(contest, name, kind, quantity)
-  local bound = implied_by(contest, kind, quantity)
-  contest.certificate.criteria[name], contest.certificate.bounds[name] = quantity, bound
-  if not contest.method or bound > contest.bound then
-    contest.bound, contest.method = bound, name
+local function add_criterion(best, name, kind, quantity)
+  local bound = implied_by(best, kind, quantity)
+  best.certificate.criteria[name], best.certificate.bounds[name] = quantity, bound
+  if not best.method or bound > best.bound then
+    best.bound, best.method = bound, name
   end
 end
 
 ---@param measure string
 ---@param split Bipartition
----@return Contest
+---@return BestBound
 local function best_criterion(measure, split)
   local certificate = { criteria = {}, bounds = {}, dropped = split.dropped }
-  local contest = { implied = implications[measure], split = split, bound = 0, certificate = certificate }
+  local best = { implied = implications[measure], split = split, bound = 0, certificate = certificate }
   for _, criterion in ipairs(criteria) do
-    local quantity = contest.implied[criterion.bounds] and criterion.evaluate(split)
+    local quantity = best.implied[criterion.bounds] and criterion.evaluate(split)
     if quantity then
-      enter(contest, criterion.name, criterion.bounds, quantity)
+      add_criterion(best, criterion.name, criterion.bounds, quantity)
     end
   end
-  return contest
+  return best
 end
 
 -- The decomposition that was found for another measure also bounds the linear entropy from above.
@@ -66,34 +66,34 @@ local function mean_linear_entropy(result, split)
   return math.max(mean, 0)
 end
 
----@param contest Contest
+---@param best BestBound
 ---@param result table
 ---@return string? stopped_by if the relaxation ran
-local function enter_relaxation(contest, result)
-  local split = contest.split
+local function add_relaxation(best, result)
+  local split = best.split
   if relaxation.size(split) > MOST_UNKNOWNS_FOR_AN_IMPLICATION then
     return nil
   end
   local ceiling = mean_linear_entropy(result, split)
-  if implied_by(contest, "linear_entropy", ceiling) <= contest.bound + NEGLIGIBLE then
+  if implied_by(best, "linear_entropy", ceiling) <= best.bound + NEGLIGIBLE then
     return nil
   end
   local bound, stopped_by, certificate = relaxation.solve(split, ceiling)
   if bound then
-    enter(contest, RELAXATION, "linear_entropy", bound)
-    contest.certificate.relaxation = certificate
+    add_criterion(best, RELAXATION, "linear_entropy", bound)
+    best.certificate.relaxation = certificate
     return stopped_by
   end
-  contest.method = ("%s (%s)"):format(contest.method, stopped_by)
+  best.method = ("%s (%s)"):format(best.method, stopped_by)
 end
 
 ---@param measure string
 ---@return LowerBound
 local function best_bound_on(measure)
   return function(rho, options, context)
-    local contest = best_criterion(measure, bipartition(rho, options.cut, context))
-    local stopped_by = enter_relaxation(contest, context.result)
-    return contest.bound, budget.remark(contest.method, contest.split.stopped_by or stopped_by), contest.certificate
+    local best = best_criterion(measure, bipartition(rho, options.cut, context))
+    local stopped_by = add_relaxation(best, context.result)
+    return best.bound, budget.remark(best.method, best.split.stopped_by or stopped_by), best.certificate
   end
 end
 

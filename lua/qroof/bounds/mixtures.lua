@@ -92,8 +92,8 @@ end
 ---@param rho Matrix
 ---@param spectrum Spectrum|BoundContext
 ---@return number
-function mixtures.beyond_doubt(bound, rho, spectrum)
-  return bound > 0 and bipartition(rho, nil, spectrum):beyond_doubt(bound ^ 2 / 2) and bound or 0
+function mixtures.significant_bound(bound, rho, spectrum)
+  return bound > 0 and bipartition(rho, nil, spectrum):is_significant(bound ^ 2 / 2) and bound or 0
 end
 
 --- The nearest positive matrix, with its spectrum then brought into a set by `limit`.
@@ -205,7 +205,7 @@ function mixtures.genuine_concurrence(rho, options, context)
   local self = { sides = options.cuts, state = state, vectors = vectors, length = STEP_LENGTH / rho.rows }
   self.cuts = cuts_of(rho.dims, options.cuts)
   local best, stopped_by = solve(self, values, context.result.value, budgets.new(context.seconds))
-  return mixtures.beyond_doubt(best.bound, rho, context), budgets.remark("PPT mixtures", stopped_by), {
+  return mixtures.significant_bound(best.bound, rho, context), budgets.remark("PPT mixtures", stopped_by), {
     eigenvalues = values,
     eigenvectors = vectors,
     dropped = context.dropped,

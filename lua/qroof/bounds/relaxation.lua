@@ -21,7 +21,7 @@ function relaxation.solve(split, ceiling)
     return nil, witness
   end
   local rank = #split.eigenvalues
-  return split:beyond_doubt(bound.value) and bound.value or 0, bound.stopped_by, {
+  return split:is_significant(bound.value) and bound.value or 0, bound.stopped_by, {
     eigenvalues = split.eigenvalues,
     eigenvectors = split.eigenvectors,
     dropped = split.dropped,

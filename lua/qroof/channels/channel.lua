@@ -28,7 +28,7 @@ local metatable = { __name = "qroof.channel", __help = "q.channels.from_kraus" }
 --- An imperfect channel is treated as an imperfect state is.
 ---@param defect number
 ---@param problem string
-function channel.judge(defect, problem)
+function channel.check_defect(defect, problem)
   if defect > states.warned_defect or defect ~= defect then
     check.fail("this is not a channel: %s", problem)
   elseif defect > states.silent_defect then
@@ -52,7 +52,7 @@ end
 local function isometry_of(kraus)
   local stack = stacked(kraus)
   local defect = elementwise.abs(stack:dagger() * stack - construct.eye(stack.columns)):max()
-  channel.judge(defect, ("it does not preserve the trace, as the sum of K†K is off the identity by %.3g")
+  channel.check_defect(defect, ("it does not preserve the trace, as the sum of K†K is off the identity by %.3g")
     :format(defect))
   return defect > 1e-15 and native.polar(stack) or stack
 end
@@ -98,9 +98,9 @@ end
 ---@return Channel
 function channel.from_choi(choi, input, output)
   local asymmetry = native.hermitian_defect(choi)
-  channel.judge(asymmetry, ("the Choi matrix is not Hermitian, by %.3g"):format(asymmetry))
+  channel.check_defect(asymmetry, ("the Choi matrix is not Hermitian, by %.3g"):format(asymmetry))
   local values, vectors = native.eigen(choi)
-  channel.judge(-values[#values], ("the Choi matrix has the negative eigenvalue %.3g"):format(values[#values]))
+  channel.check_defect(-values[#values], ("the Choi matrix has the negative eigenvalue %.3g"):format(values[#values]))
   local inputs, kraus = axes.size(input), {}
   for index = 1, #values do
     if index == 1 or values[index] > RANK_CUT * values[1] then

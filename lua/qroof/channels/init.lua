@@ -133,7 +133,8 @@ function channels.measurement(effects)
   for outcome = 1, #effects do
     local effect = arguments.hermitian(effects[outcome], "effect " .. outcome, first.rows)
     local values, vectors = native.eigen(effect)
-    channel.judge(-values[#values], ("effect %d has the negative eigenvalue %.3g"):format(outcome, values[#values]))
+    channel.check_defect(-values[#values],
+      ("effect %d has the negative eigenvalue %.3g"):format(outcome, values[#values]))
     for index = 1, #values do
       if values[index] > EFFECT_RANK_CUT * math.abs(values[1]) then
         local bra = math.sqrt(values[index]) * vectors:column(index):dagger()

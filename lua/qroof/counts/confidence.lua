@@ -106,15 +106,15 @@ return function(measure, counts, given)
   local tangents = new_tangents(chosen, fit.state, own, budget)
   own.time_limit = settings.time_limit and budget:left() / 3
   local found = chosen(fit.state, own)
-  local inquiry = { experiment = experiment, fit = fit, tangents = tangents, risk = (1 - level) / 2,
+  local task = { experiment = experiment, fit = fit, tangents = tangents, risk = (1 - level) / 2,
     seed = settings.seed, width = options.width(chosen, settings) }
-  local lower, tangent = ends.lower(inquiry)
-  local low, high, sound = finished(tangents, math.max(lower, tangents.floor), ends.upper(inquiry), found)
+  local lower, tangent = ends.lower(task)
+  local low, high, sound = finished(tangents, math.max(lower, tangents.floor), ends.upper(task), found)
   local used = lower > tangents.floor and tangent or nil
   found.low, found.high = low, high
   found.confidence = { level = level, shots = math.tointeger(fit.sample.shots), sound = sound, deviance = fit.deviance,
     fits = fit.fits, proven = not used or used.is_proven, assumptions = assumptions_of(tangents, used) }
-  if inquiry.width and not found.confidence.proven then
+  if task.width and not found.confidence.proven then
     check.warn("no proof was found for the witness of %s, so its %s end rests on a search", chosen.name, sound)
   end
   found.state, found.options.time_limit, found.seconds = fit.state, settings.time_limit, budget:elapsed()

@@ -20,7 +20,7 @@ local LEAST_NOISE, MOST_NOISE = 1e-6, 1 / 2
 local MOST_ROUNDS, SMALL_MOVE = 10, 0.1
 local MOST_RANDOM_STARTS = 3
 
----@class Inquiry
+---@class IntervalTask
 ---@field experiment Experiment
 ---@field fit Fit
 ---@field tangents Tangents
@@ -40,12 +40,12 @@ end
 
 --- Sends each shot to one of two independent samples. The draws depend on the counts too: with a stream that was the
 --- same for all counts, the second sample would be off in the same direction in every experiment.
----@param inquiry Inquiry
+---@param task IntervalTask
 ---@return Sample training
 ---@return Sample test
-local function split(inquiry)
-  local experiment, training, test = inquiry.experiment, {}, {}
-  local stream = new_stream(inquiry.seed ~ tonumber(native.digest(inquiry.fit.sample.counts), 16))
+local function split(task)
+  local experiment, training, test = task.experiment, {}, {}
+  local stream = new_stream(task.seed ~ tonumber(native.digest(task.fit.sample.counts), 16))
   for _, setting in ipairs(experiment.settings) do
     for _, place in ipairs(setting) do
       training[place] = stream:binomial(math.tointeger(experiment.counts[place]), TRAINING_SHARE)
@@ -55,47 +55,47 @@ local function split(inquiry)
   return experiments.sample(experiment, training), experiments.sample(experiment, test)
 end
 
---- The tangent that promises the best bound. Of the test sample it sees only how many shots each setting has.
----@param inquiry Inquiry
+--- The tangent that expecteds the best bound. Of the test sample it sees only how many shots each setting has.
+---@param task IntervalTask
 ---@param training Sample
 ---@param test Sample
 ---@return Tangent
-local function choose_tangent(inquiry, training, test)
-  local levels, best, best_promise = test.effects.levels, nil, nil
+local function choose_tangent(task, training, test)
+  local levels, best, best_expected = test.effects.levels, nil, nil
   local rho = training.shots > 0 and likelihood.maximize(training) or construct.eye(levels) / levels
-  local guess = hedged(rho, TRAINING_NOISES[2], training.shots, inquiry.experiment.dims)
+  local guess = hedged(rho, TRAINING_NOISES[2], training.shots, task.experiment.dims)
   local forecast = test.exposures:hadamard(test.effects:traces(guess)) / guess:expect(test.efficiency)
   for _, noise in ipairs(TRAINING_NOISES) do
-    local tangent = inquiry.tangents:at(hedged(rho, noise, training.shots, inquiry.experiment.dims))
-    local promise = (tangent.is_flat or not tangent.converged) and -math.huge
-      or new_estimator(tangent.witness, tangent.state, test, inquiry.risk):bound(forecast) - tangent.depth
-    if not best or promise > best_promise then
-      best, best_promise = tangent, promise
+    local tangent = task.tangents:at(hedged(rho, noise, training.shots, task.experiment.dims))
+    local expected = (tangent.is_flat or not tangent.converged) and -math.huge
+      or new_estimator(tangent.witness, tangent.state, test, task.risk):bound(forecast) - tangent.depth
+    if not best or expected > best_expected then
+      best, best_expected = tangent, expected
     end
   end
   return best
 end
 
 --- R(ρ) ≥ tr Wρ - depth for every state, and the test sample, which had no part in choosing W, bounds tr Wρ.
----@param inquiry Inquiry
+---@param task IntervalTask
 ---@return number
 ---@return Tangent
-function ends.lower(inquiry)
-  local training, test = split(inquiry)
-  local tangent = choose_tangent(inquiry, training, test)
-  tangent = inquiry.width and inquiry.tangents:at(tangent.state, inquiry.width) or tangent
-  local bound = new_estimator(tangent.witness, tangent.state, test, inquiry.risk):bound(test.counts)
+function ends.lower(task)
+  local training, test = split(task)
+  local tangent = choose_tangent(task, training, test)
+  tangent = task.width and task.tangents:at(tangent.state, task.width) or tangent
+  local bound = new_estimator(tangent.witness, tangent.state, test, task.risk):bound(test.counts)
   bound = math.max(bound, tangent.witness:eigenvalues():min())
-  local is_void = bound - tangent.depth <= inquiry.tangents.floor
-  return is_void and inquiry.tangents.floor or bound - inquiry.tangents:sure_depth(tangent), tangent
+  local is_void = bound - tangent.depth <= task.tangents.floor
+  return is_void and task.tangents.floor or bound - task.tangents:sure_depth(tangent), tangent
 end
 
 --- Where the function is flat it shows no way up, so the ascent starts from a ket: the estimate's leading one, or any.
----@param inquiry Inquiry
+---@param task IntervalTask
 ---@param tangent_near fun(rho: Matrix): Tangent
 ---@return Tangent
-local function first_slope(inquiry, tangent_near)
-  local rho = inquiry.fit.state
+local function first_slope(task, tangent_near)
+  local rho = task.fit.state
   local tangent = tangent_near(rho)
   for start = 0, MOST_RANDOM_STARTS do
     if tangent.is_flat and not tangent.is_cut then
@@ -109,16 +109,16 @@ end
 --- The true state's own witness W has R(ρ) = tr Wρ, so the upper bound on that mean would do. In its place stands the
 --- largest such bound that an ascent meets. It goes from a witness to the state that the counts allow and the witness
 --- favours most, or on to where the witness leaves the floor, and takes the witness of that state.
----@param inquiry Inquiry
+---@param task IntervalTask
 ---@return number
-function ends.upper(inquiry)
-  local tangents, sample, dims = inquiry.tangents, inquiry.fit.sample, inquiry.experiment.dims
+function ends.upper(task)
+  local tangents, sample, dims = task.tangents, task.fit.sample, task.experiment.dims
   local function tangent_near(rho)
     return tangents:at(hedged(rho, ASCENT_NOISE, sample.shots, dims))
   end
-  local guess = hedged(inquiry.fit.state, ASCENT_NOISE, sample.shots, dims)
-  local margin = math.sqrt(-2 * math.log(inquiry.risk))
-  local tangent, high, reach, top = first_slope(inquiry, tangent_near), -math.huge, math.huge, -math.huge
+  local guess = hedged(task.fit.state, ASCENT_NOISE, sample.shots, dims)
+  local margin = math.sqrt(-2 * math.log(task.risk))
+  local tangent, high, reach, top = first_slope(task, tangent_near), -math.huge, math.huge, -math.huge
   local floor, estimator = tangents.floor, nil
   for _ = 1, MOST_ROUNDS do
     if tangent.is_cut then
@@ -129,7 +129,7 @@ function ends.upper(inquiry)
         return tangent.value
       end
     else
-      estimator = new_estimator(-tangent.witness, guess, sample, inquiry.risk)
+      estimator = new_estimator(-tangent.witness, guess, sample, task.risk)
       local bound = -estimator:bound(sample.counts) + math.max(0, tangent.value - tangent.state:expect(tangent.witness))
       local needed = math.max(margin, (floor + estimator.centre) / estimator.deviation + margin / 2)
       local is_still = bound < high + SMALL_MOVE * margin * estimator.deviation and needed > (1 - SMALL_MOVE) * reach

@@ -20,7 +20,7 @@ local planes = require "qroof.native.planes"
 ---@field likely_dims integer[]|nil subsystems that are stored beside it, which may be another array's
 ---@field remarks string[]|nil its name, and the titles and footnotes that were passed over
 ---@field labels string[]|nil those of its first row and its first column
----@field doubts { header: boolean, index: boolean }|nil whether the first row or column may be labels
+---@field may_be_labels { header: boolean, index: boolean }|nil whether the first row or column may be labels
 
 local array = {}
 
@@ -180,8 +180,8 @@ function array.join(real, imaginary)
       fault.raise("the real part is %s, but the imaginary part is %s", shapes[1], shapes[2])
     end
   end
-  return { shape = real.shape, real = real.real, imaginary = imaginary.real, dims = real.dims, doubts = real.doubts,
-    remarks = real.remarks }
+  return { shape = real.shape, real = real.real, imaginary = imaginary.real, dims = real.dims,
+    may_be_labels = real.may_be_labels, remarks = real.remarks }
 end
 
 --- The shape and the bytes of a matrix, or of a list of matrices of one size.

@@ -150,7 +150,7 @@ end
 local function is_tried(step, reading, source, options)
   local shape = reading.members[1].shape
   if step.is_option then
-    return source.doubts and source.doubts[step.name]
+    return source.may_be_labels and source.may_be_labels[step.name]
   elseif step.name == "stack" and #shape == 2 then
     return shape[1] ~= shape[2] or options.item or options.as == "states"
   elseif step.name == "amplitudes" then
@@ -300,14 +300,14 @@ end
 ---@param note fun(format: string, ...: any)
 ---@return Reading
 local function unasked_reading(source, note)
-  local plain, doubts = plain_reading(source), source.doubts or {}
+  local plain, may_be_labels = plain_reading(source), source.may_be_labels or {}
   local shape = plain.members[1].shape
   if #shape > 2 then
     return settled_reading(source, { as = "state" }, note)
-  elseif #shape < 2 or shape[1] == shape[2] or not (doubts.header or doubts.index) then
+  elseif #shape < 2 or shape[1] == shape[2] or not (may_be_labels.header or may_be_labels.index) then
     return plain
   end
-  local name = doubts.index and (shape[2] > shape[1] or not doubts.header) and "index" or "header"
+  local name = may_be_labels.index and (shape[2] > shape[1] or not may_be_labels.header) and "index" or "header"
   local unlabelled = advance(plain, steps[name])
   if #unlabelled.members[1].shape == 2 and fitting(unlabelled, { as = "state" }) then
     note("read %s", describe(unlabelled))

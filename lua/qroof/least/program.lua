@@ -136,9 +136,9 @@ local function certified(self, point)
   for index, slack in ipairs(slacks(self, point)) do
     transposed[index] = hermitian(point[self.count + index])
     local rows, values = transposed[index].rows, hermitian(slack):eigenvalues()
-    local doubt =
+    local rounding =
       16 * (rows + #multipliers) * EPSILON * (magnitude + slack:norm() + math.sqrt(rows) * transposed[index]:norm())
-    least = math.min(least, values[#values] - doubt)
+    least = math.min(least, values[#values] - rounding)
   end
   return { bound = least + boxes.least(self.box, multipliers), multipliers = multipliers, transposed = transposed }
 end

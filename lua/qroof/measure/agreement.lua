@@ -11,10 +11,10 @@ local PHASE = native.operations.exp(construct.complex(0, 0.7))
 -- Relative to the formula's scale.
 local ROUNDING, PHASE_ROUNDING = 1e-10, 1e-6
 -- A root magnifies rounding. Moves of a ket up to the root of the rounding unit show by how much.
-local SHAKES = { 1e-15, 1e-15, 1e-13, 1e-13, 1e-11, 1e-9, 1e-7, 1e-7 }
+local PERTURBATIONS = { 1e-15, 1e-15, 1e-13, 1e-13, 1e-11, 1e-9, 1e-7, 1e-7 }
 -- The tape takes an eigenvalue within rounding of zero for zero, which can hide those moves from its root. These go ten
 -- times as far, and count a tenth.
-local FAR_SHAKES = { 1e-6, 1e-6, 1e-6 }
+local FAR_PERTURBATIONS = { 1e-6, 1e-6, 1e-6 }
 -- Where the plain function has only a limit, as x ln x has at 0, it is compared at the first of these distances at
 -- which it has a value.
 local DISTANCES = { 1e-7, 1e-5, 1e-3 }
@@ -54,11 +54,11 @@ end
 ---@param distances number[]
 ---@return number
 function agreement.spread(formula, trace, inputs, replayed, distances)
-  local shaken, largest = {}, 0
+  local perturbed, largest = {}, 0
   for index, distance in ipairs(distances) do
-    shaken[index] = moved(formula, inputs, distance, index)
+    perturbed[index] = moved(formula, inputs, distance, index)
   end
-  for _, nearby in ipairs((trace:evaluate(shaken))) do
+  for _, nearby in ipairs((trace:evaluate(perturbed))) do
     local change = math.abs(nearby - replayed)
     largest = change > largest and change < math.huge and change or largest
   end
@@ -104,7 +104,7 @@ end
 local function require_same(formula, trace, probe, plain, cause)
   local excess = math.abs(plain - probe.replayed) - ROUNDING * math.max(formula.scale, math.abs(probe.replayed))
   local function spread(distances) return agreement.spread(formula, trace, probe.inputs, probe.replayed, distances) end
-  if not (excess <= 0 or excess <= spread(SHAKES) or excess <= spread(FAR_SHAKES) / 10) then
+  if not (excess <= 0 or excess <= spread(PERTURBATIONS) or excess <= spread(FAR_PERTURBATIONS) / 10) then
     formulas.blame(formula, "%s the measure gives %.12g when it is run but %.12g when its recording is replayed; %s",
       probe.where, plain, probe.replayed, cause)
   end

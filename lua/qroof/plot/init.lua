@@ -139,8 +139,8 @@ local function plot(what, options)
   page.axes = axes.measure(figure, options)
   local empty = axes.empty(figure, page.axes)
   if empty then
-    local complain = figure.complete and check.fail or check.warn
-    return complain("q.plot: there is no point to draw along the %s axis", empty)
+    local report = figure.complete and check.fail or check.warn
+    return report("q.plot: there is no point to draw along the %s axis", empty)
   end
   page.legend = legend.place(options.legend, figure.layers, page)
   local picture, reason, is_missing = run_gnuplot(script.write(figure.layers, page))

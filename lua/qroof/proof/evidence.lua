@@ -80,7 +80,7 @@ end
 ---@param tolerance number
 ---@param persist boolean?
 ---@return Verdict
-function Evidence:consult(oracle, witness, tolerance, persist)
+function Evidence:run_oracle(oracle, witness, tolerance, persist)
   local problem, mean = self.problem, self:mean(witness)
   local function floor_at(depth)
     return {
@@ -138,7 +138,7 @@ end
 --- What the interval comes from, and what that takes on a user's word.
 ---@return string method
 ---@return string[] assumptions
-function Evidence:grounds()
+function Evidence:method_and_assumptions()
   local methods, assumptions = {}, {}
   for index, source in ipairs((select(3, self:interval()))) do
     methods[index], assumptions[#assumptions + 1] = source.method, source.assumption

@@ -80,7 +80,7 @@ end
 ---@return Trial
 local function examine(evidence, oracle, witness)
   local room, shortfall = finish.room(evidence.problem, evidence.ceiling), evidence.ceiling - evidence:mean(witness)
-  local verdict, kets = evidence:consult(oracle, witness, math.max(room - shortfall, room / 4, shortfall / 8)), {}
+  local verdict, kets = evidence:run_oracle(oracle, witness, math.max(room - shortfall, room / 4, shortfall / 8)), {}
   for index, coefficients in ipairs(verdict.kets) do
     kets[index] = evidence.problem.spectrum.eigenvectors * coefficients
   end
@@ -128,7 +128,7 @@ local function alternate(evidence, oracle, search)
     end
   end
   if best.deepest then
-    evidence:consult(oracle, best.witness, best.deepest / 8, true)
+    evidence:run_oracle(oracle, best.witness, best.deepest / 8, true)
   end
   note_stall(evidence, best.distance / problem.scale)
   return false
@@ -140,7 +140,7 @@ end
 local function conclude(evidence, plan)
   local problem, found = evidence.problem, evidence.found
   local low, high, sources, obstacle = evidence:interval()
-  local method, assumptions = evidence:grounds()
+  local method, assumptions = evidence:method_and_assumptions()
   local floor = sources[#sources]
   found.interval, found.proven = { low, high }, high - low <= problem.width
   found.proof = {

@@ -94,8 +94,8 @@ end
 ---@param statement Statement
 ---@param session Session
 ---@return boolean
-local function is_farewell(statement, session)
-  local word = statements.farewell(statement.source)
+local function is_exit(statement, session)
+  local word = statements.exit_word(statement.source)
   return word ~= nil and session:variables()[word] == nil
 end
 
@@ -108,7 +108,7 @@ local function step(input, session)
   if not was_read then
     report(text)
     return not tostring(text):find("interrupted$") -- any other error would come again at once
-  elseif not text or #list == 1 and is_farewell(list[1], session) then
+  elseif not text or #list == 1 and is_exit(list[1], session) then
     return true
   end
   input.remember(text)
@@ -120,7 +120,7 @@ local function step(input, session)
     end
   end
   for place, statement in ipairs(list) do
-    if is_farewell(statement, session) then
+    if is_exit(statement, session) then
       return true
     elseif not run_statement(statement, session) and input.interactive then
       io.stderr:write(place < #list and "The rest of the paste was not run\n" or "")

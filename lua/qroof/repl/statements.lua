@@ -6,14 +6,14 @@ local statements = {}
 
 statements.CHUNK_NAME = "=input"
 
-local FAREWELLS = { exit = true, quit = true }
+local EXIT_WORDS = { exit = true, quit = true }
 
 --- The word, if a statement is one that would leave a REPL.
 ---@param source string
 ---@return string?
-function statements.farewell(source)
+function statements.exit_word(source)
   local word = source:match("^%s*(%a+)%s*%(?%)?%s*$")
-  return FAREWELLS[word] and word
+  return EXIT_WORDS[word] and word
 end
 
 ---@param message string?
@@ -100,7 +100,7 @@ local function first_statement(text, first)
       return #text, "statement"
     elseif kind == "unfinished" and last < #text then
       last = line_end(text, last + 2)
-    elseif not message and token and not statements.farewell(source) and goes_on(text, first, token) then
+    elseif not message and token and not statements.exit_word(source) and goes_on(text, first, token) then
       last = line_end(text, token)
     else
       return last, kind == "unfinished" and habits.is_python_block(source, message) and "wrong" or kind, message

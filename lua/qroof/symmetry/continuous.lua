@@ -18,7 +18,7 @@ local VANISHED, LEAST_SLOPE = 1e-7, 1e-11
 
 --- An H is one column: the elements of each h_k in turn.
 ---@class LocalSearch
----@field judge Judge
+---@field checker Checker
 ---@field sites integer[] the subsystems that take part
 ---@field masks table<integer, Matrix|number> the elements of each h_k that may be other than zero
 ---@field excluded Matrix[] orthonormal directions that break a condition
@@ -45,7 +45,7 @@ end
 ---@return Matrix[] hamiltonians
 local function unpacked(self, column)
   local bytes, hamiltonians, at = native.to_bytes(column), {}, 0
-  for site, levels in ipairs(self.judge.dims) do
+  for site, levels in ipairs(self.checker.dims) do
     local length = self.masks[site] and 16 * levels * levels or 0
     hamiltonians[site] = length > 0 and native.from_bytes(levels, levels, bytes:sub(at + 1, at + length))
       or native.zeros(levels, levels)
@@ -60,7 +60,7 @@ end
 ---@param b Matrix
 ---@return Matrix
 local function direction(self, a, b)
-  local dims = self.judge.dims
+  local dims = self.checker.dims
   return packed(self, function(site)
     return generators.unfolded(a, dims, site) * generators.unfolded(b, dims, site):dagger()
   end)
@@ -73,7 +73,7 @@ end
 local function applied(self, hamiltonians, kets)
   local sum = 0
   for _, site in ipairs(self.sites) do
-    sum = sum + generators.on_site(hamiltonians[site], kets, self.judge.dims, site)
+    sum = sum + generators.on_site(hamiltonians[site], kets, self.checker.dims, site)
   end
   return sum
 end
@@ -116,12 +116,12 @@ end
 ---@return Matrix direction
 ---@return number noise of the slope along a unit H
 local function formula_direction(self, number)
-  local judge = self.judge
-  local inputs = judge:inputs(judge:best_terms({ judge:test_ket(number) }, 2)[1])
-  local _, gradients = judge.engine.tape:evaluate({ inputs }, true)
+  local checker = self.checker
+  local inputs = checker:inputs(checker:best_terms({ checker:test_ket(number) }, 2)[1])
+  local _, gradients = checker.engine.tape:evaluate({ inputs }, true)
   local gradient = gradients[1]
-  local noise = LEAST_SLOPE * (math.abs(judge.engine.unit) + gradient[1]:norm())
-  for index = 2, 1 + #judge.engine.formula.inner do
+  local noise = LEAST_SLOPE * (math.abs(checker.engine.unit) + gradient[1]:norm())
+  for index = 2, 1 + #checker.engine.formula.inner do
     noise = noise + 100 * operations.norm(gradient[index] - inputs[index] * dot(inputs[index], gradient[index]))
   end
   return direction(self, construct.i * inputs[1], gradient[1]), noise
@@ -133,7 +133,7 @@ end
 ---@return number
 ---@return Matrix
 local function state_direction(self, column)
-  local hamiltonians, rho = unpacked(self, column), self.judge.rho
+  local hamiltonians, rho = unpacked(self, column), self.checker.rho
   local commutator = applied(self, hamiltonians, self.images) - rho * applied(self, hamiltonians, self.probes)
   return commutator:norm() / self.images:norm(),
     direction(self, self.images, commutator) - direction(self, self.probes, rho * commutator)
@@ -146,7 +146,7 @@ local function projected(self, column)
   local passes, idle, best = 0, 0, math.huge
   for step = 1, MOST_STEPS do
     column = allowed_part(self, column)
-    if column:norm() < VANISHED or self.judge.budget:stopped_by() then
+    if column:norm() < VANISHED or self.checker.budget:stopped_by() then
       return nil
     elseif passes < PASSES_NEEDED then
       local away, noise = formula_direction(self, step)
@@ -162,40 +162,40 @@ local function projected(self, column)
   end
 end
 
----@param judge Judge
+---@param checker Checker
 ---@param site integer
 ---@return Matrix|number|nil
-local function mask_of(judge, site)
-  local levels, hamiltonians = judge.dims[site], {}
+local function mask_of(checker, site)
+  local levels, hamiltonians = checker.dims[site], {}
   if levels <= MOST_TESTED_LEVELS then
     return levels > 1 and 1 or nil
   end
-  for other, size in ipairs(levels <= MOST_FULL_LEVELS and judge.dims or {}) do
-    hamiltonians[other] = other == site and judge.source:gaussian(size, size) or native.zeros(size, size)
+  for other, size in ipairs(levels <= MOST_FULL_LEVELS and checker.dims or {}) do
+    hamiltonians[other] = other == site and checker.source:gaussian(size, size) or native.zeros(size, size)
   end
-  local is_free = levels <= MOST_FULL_LEVELS and judge:formula_change { hamiltonians = hamiltonians } == 0
+  local is_free = levels <= MOST_FULL_LEVELS and checker:formula_change { hamiltonians = hamiltonians } == 0
   return is_free and 1 or levels <= 4 * MOST_FULL_LEVELS and construct.eye(levels) or nil
 end
 
 --- The commutator is seen through so many random columns that it gives four equations for each unknown.
----@param judge Judge
+---@param checker Checker
 ---@return Generator[]
-return function(judge)
-  local self, unknowns, found = { judge = judge, sites = {}, masks = {} }, 0, {}
-  for site, levels in ipairs(judge.dims) do
-    self.masks[site] = mask_of(judge, site)
+return function(checker)
+  local self, unknowns, found = { checker = checker, sites = {}, masks = {} }, 0, {}
+  for site, levels in ipairs(checker.dims) do
+    self.masks[site] = mask_of(checker, site)
     self.sites[#self.sites + 1] = self.masks[site] and site
     unknowns = unknowns + (self.masks[site] == 1 and levels * levels or levels)
   end
-  self.probes = judge.source:gaussian(judge.rho.rows, 2 + 2 * unknowns // judge.rho.rows)
-  self.images = judge.rho * self.probes
+  self.probes = checker.source:gaussian(checker.rho.rows, 2 + 2 * unknowns // checker.rho.rows)
+  self.images = checker.rho * self.probes
   for _ = 1, self.sites[1] and 2 or 0 do
     local start = packed(self, function(site)
-      return judge.source:gaussian(judge.dims[site], judge.dims[site])
+      return checker.source:gaussian(checker.dims[site], checker.dims[site])
     end)
     local column = projected(self, start / start:norm())
     local generator = column and { hamiltonians = unpacked(self, column) }
-    if not (generator and judge:accepts(generator)) then
+    if not (generator and checker:accepts(generator)) then
       break
     end
     found[#found + 1] = generator

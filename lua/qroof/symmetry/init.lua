@@ -5,7 +5,7 @@ local construct = require "qroof.matrix.construct"
 local continuous = require "qroof.symmetry.continuous"
 local discrete = require "qroof.symmetry.discrete"
 local generators = require "qroof.symmetry.generator"
-local new_judge = require "qroof.symmetry.judge"
+local new_checker = require "qroof.symmetry.checker"
 local options = require "qroof.measure.options"
 local outcome = require "qroof.measure.outcome"
 local problems = require "qroof.symmetry.problem"
@@ -24,39 +24,39 @@ local MOST_LEVELS = 2048
 -- With more moments than the first the plain search is the faster, unless they are few beside the state's parameters.
 local FEW_MOMENTS, MOST_MOMENTS, LEAST_SAVING = 150, 600, 8
 
----@param judge Judge
+---@param checker Checker
 ---@param unitaries Matrix[]
 ---@param name string of the measure
 ---@return Generator[]
-local function checked(judge, unitaries, name)
+local function checked(checker, unitaries, name)
   local list = {}
   for index, unitary in ipairs(unitaries) do
     local what = #unitaries > 1 and ("symmetry %d of %d"):format(index, #unitaries) or "the symmetry"
     list[index] = { unitary = unitary }
-    generators.check(list[index], judge.dims, what)
-    judge:require(list[index], what, name)
+    generators.check(list[index], checker.dims, what)
+    checker:require(list[index], what, name)
   end
   return list
 end
 
----@param judge Judge
+---@param checker Checker
 ---@return Generator[]
-local function detected(judge)
+local function detected(checker)
   local list = {}
   for _, find in ipairs { continuous, discrete.permutations, discrete.strings } do
-    local found = judge.budget:stopped_by() and {} or find(judge)
+    local found = checker.budget:stopped_by() and {} or find(checker)
     table.move(found, 1, #found, #list + 1, list)
   end
   return list
 end
 
 ---@param call Call
----@param judge Judge
+---@param checker Checker
 ---@param list Generator[]
 ---@return MomentProblem? problem
 ---@return string? reason why there is none
-local function problem_of(call, judge, list)
-  local rank, blocks, rows = #call.spectrum.eigenvalues, problems.split(judge.rho, list, call.settings.seed)
+local function problem_of(call, checker, list)
+  local rank, blocks, rows = #call.spectrum.eigenvalues, problems.split(checker.rho, list, call.settings.seed)
   if not blocks then
     return nil, "its representation could not be split accurately"
   end
@@ -64,8 +64,8 @@ local function problem_of(call, judge, list)
   if count >= rank * rank or count > FEW_MOMENTS and count > math.min(MOST_MOMENTS, rank * rank // LEAST_SAVING) then
     return nil, ("the group leaves %d of the state's %d parameters"):format(count, rank * rank)
   end
-  local problem = problems.new(blocks, rows:transpose(), judge.source)
-  problem.constants = constants_of(judge, list)
+  local problem = problems.new(blocks, rows:transpose(), checker.source)
+  problem.constants = constants_of(checker, list)
   for index, ket in ipairs(call.settings.start and call.settings.start.states or {}) do
     local what = "each state of start"
     check.that(#check.plain_matrix(ket, what) == rows.columns, what, "as large as the state", ket)
@@ -77,18 +77,18 @@ end
 
 ---@param call Call
 ---@param formula Formula
----@param judge Judge
+---@param checker Checker
 ---@param list Generator[]
 ---@return Result?
 ---@return string? reason why there is none
-local function search_orbits(call, formula, judge, list)
-  local problem, reason = problem_of(call, judge, list)
+local function search_orbits(call, formula, checker, list)
+  local problem, reason = problem_of(call, checker, list)
   if not problem then
     return nil, reason
   end
   local _ <close> = problem.space
   local found = search(call, formula, problem, call.budget:left(call.settings.lower_bound and 1 / 2 or 1))
-  if not system.interrupted() and not judge:accepts_terms(list, found, found.values) then
+  if not system.interrupted() and not checker:accepts_terms(list, found, found.values) then
     reason = ("the formula of %s changes along the orbits of the terms"):format(call.measure.name)
     return call.settings.symmetry ~= "auto" and check.fail("the symmetry does not hold: %s", reason) or nil, reason
   end
@@ -124,12 +124,12 @@ local function solve_on(call, formula, tape)
   if given ~= "auto" and call.measure.transform then
     check.fail('%s transforms its state before it takes a roof, so its symmetry can only be "auto"', call.measure.name)
   end
-  local judge <close> = new_judge(call, formula, tape)
-  local list = given == "auto" and detected(judge) or checked(judge, given, call.measure.name)
+  local checker <close> = new_checker(call, formula, tape)
+  local list = given == "auto" and detected(checker) or checked(checker, given, call.measure.name)
   if obstacle(call) or not list[1] then
-    return nil, obstacle(call) or judge.budget:stopped_by() and "there was no time to look" or "none was found"
+    return nil, obstacle(call) or checker.budget:stopped_by() and "there was no time to look" or "none was found"
   end
-  return search_orbits(call, formula, judge, list)
+  return search_orbits(call, formula, checker, list)
 end
 
 --- The measure's result from the orbits, or nil and what the plain search's result is to say.

@@ -162,7 +162,7 @@ local function mixture_bound(proof, call)
   local witness = checked_operator(proof.witness, rank, "witness")
   local vectors = proof.eigenvectors:with_dims(levels, { rank })
   local bound = mixtures.certified(witness, multipliers, call.settings.cuts, proof.eigenvalues, vectors)
-  return mixtures.beyond_doubt(bound, outcome.density(call), call.spectrum)
+  return mixtures.significant_bound(bound, outcome.density(call), call.spectrum)
 end
 
 -- By a measure's field lower_bound.

@@ -62,7 +62,7 @@ local function repeat_oracle(evidence, proof, suffices)
   local asked = check.number(proof.tolerance or depth, "the proof's tolerance")
   for _, tolerance in ipairs { asked, depth, depth / 2 } do
     if not suffices() and not evidence.stopped_by then
-      evidence:consult(oracle, witness, tolerance > 0 and tolerance or asked / 2)
+      evidence:run_oracle(oracle, witness, tolerance > 0 and tolerance or asked / 2)
     end
   end
 end
@@ -103,7 +103,7 @@ function interval.check(claim)
   end
   repeat_proof(claim, evidence, suffices)
   local low, high = evidence:interval()
-  local method, assumptions = evidence:grounds()
+  local method, assumptions = evidence:method_and_assumptions()
   if suffices() then
     local declared = assumptions[1] and ", if " .. table.concat(assumptions, " and ") or ""
     local caveat = cleaning.caveat(problem, claimed_high - claimed_low)

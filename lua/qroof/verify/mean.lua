@@ -13,7 +13,7 @@ local mean = {}
 -- Relative to the formula's scale.
 local ROUNDING = 1e-12
 -- A saved ket differs by rounding from the one that the search scored, and a root magnifies that.
-local SHAKES = { 3e-16, 3e-16, 3e-16, 3e-16, 1e-15, 1e-15, 1e-15, 1e-15, 4e-15, 4e-15, 4e-15, 4e-15 }
+local PERTURBATIONS = { 3e-16, 3e-16, 3e-16, 3e-16, 1e-15, 1e-15, 1e-15, 1e-15, 4e-15, 4e-15, 4e-15, 4e-15 }
 
 ---@class Scores
 ---@field values number[] of the formula, on each term
@@ -67,7 +67,7 @@ local function scores_of(claim)
     end
     local rounding = ROUNDING * math.max(formula.scale, math.abs(value))
     values[index], sum = value, sum + weight * check.number(value, "the formula on term " .. index)
-    allowance = allowance + weight * (rounding + agreement.spread(formula, trace, inputs, value, SHAKES))
+    allowance = allowance + weight * (rounding + agreement.spread(formula, trace, inputs, value, PERTURBATIONS))
   end
   if not formula.built_in then
     agreement.check_terms(formula, trace, terms)

@@ -4,7 +4,7 @@ local claims = require "qroof.verify.claim"
 local construct = require "qroof.matrix.construct"
 local generators = require "qroof.symmetry.generator"
 local native = require "qroof.native.matrix"
-local new_judge = require "qroof.symmetry.judge"
+local new_checker = require "qroof.symmetry.checker"
 local problems = require "qroof.symmetry.problem"
 local recording = require "qroof.measure.recording"
 local results = require "qroof.result"
@@ -62,14 +62,14 @@ function orbits.check(claim)
   end
   local list = generators_of(result, claim.formula.dims)
   local tape <close> = recording.new(claim.formula)
-  local judge <close> = new_judge(claim.call, claim.formula, tape)
+  local checker <close> = new_checker(claim.call, claim.formula, tape)
   for index, generator in ipairs(list) do
-    judge:require(generator, "generator " .. index, claim.call.measure.name)
-    if result.witness and judge:change_of(result.witness, generator) > 100 * orbits.tolerance then
+    checker:require(generator, "generator " .. index, claim.call.measure.name)
+    if result.witness and checker:change_of(result.witness, generator) > 100 * orbits.tolerance then
       return "failed", ("generator %d does not leave the witness unchanged"):format(index)
     end
   end
-  if claim.scores and not judge:accepts_terms(list, result, claim.scores.values) then
+  if claim.scores and not checker:accepts_terms(list, result, claim.scores.values) then
     return "failed", "the formula changes along the orbits of the terms"
   end
   return "passed", "its generators leave the state unchanged, and the formula too on random kets and on the terms"

@@ -236,7 +236,7 @@ end
 
 ---@param found Table
 ---@param options LoadOptions
----@return Array with what may yet be a header or an index among its doubts
+---@return Array whose `may_be_labels` tells whether a header or an index is still possible
 function labels.to_array(found, options)
   local is_header, is_index = not found.header and options.header, options.index
   if is_header == nil then
@@ -263,7 +263,7 @@ function labels.to_array(found, options)
   local result = rows.to_array(all, { #all, #all[1] }, found.factor)
   result.remarks, result.labels = found.remarks, { found.index[1] and found.index[1][1].text or "",
     found.header and found.header[1].text }
-  result.doubts = all == found.rows and { header = is_header == nil, index = is_index == nil } or {}
+  result.may_be_labels = all == found.rows and { header = is_header == nil, index = is_index == nil } or {}
   return result
 end
 

@@ -1,4 +1,4 @@
--- Whether a unitary leaves the state and the formula unchanged, judged on random kets.
+-- Whether a unitary leaves the state and the formula unchanged, tested on random kets.
 local agreement = require "qroof.measure.agreement"
 local axes = require "qroof.matrix.axes"
 local budgets = require "qroof.budget"
@@ -12,7 +12,7 @@ local new_source = require "qroof.moments.random"
 local starts = require "qroof.moments.starts"
 local states = require "qroof.state"
 
----@class Judge
+---@class Checker
 ---@field rho Matrix
 ---@field dims integer[]
 ---@field source Source
@@ -22,26 +22,26 @@ local states = require "qroof.state"
 ---@field images Matrix the state times them
 ---@field kets Matrix[] on which the formula is tried
 ---@field terms MomentTerm[]? the best on those
-local Judge = {}
-Judge.__index = Judge
+local Checker = {}
+Checker.__index = Checker
 
 -- Relative to the state's norm and to the formula's scale.
-Judge.state_tolerance, Judge.formula_tolerance = 1e-11, 1e-10
+Checker.state_tolerance, Checker.formula_tolerance = 1e-11, 1e-10
 local PROBES, TEST_KETS = 2, 8
 local INNER_STARTS, MORE_INNER_STARTS = 6, 96
 local INNER_FIT = { iterations = 300, tolerance = 1e-17 }
 -- A root magnifies the rounding of a ket, by as much as moves of these lengths show.
-local SHAKES = { 1e-13, 1e-13, 1e-12 }
+local PERTURBATIONS = { 1e-13, 1e-13, 1e-12 }
 local PURPOSE = -2
 
-function Judge:__close()
+function Checker:__close()
   local _ <close> = self.engine.problem.space
 end
 
 --- Most are near product kets, whose best inner vectors are easy to find and where measures often have a branch.
 ---@param number integer
 ---@return Matrix
-function Judge:test_ket(number)
+function Checker:test_ket(number)
   local noise = ({ 0.2, 0.5, self.engine.formula.inner[1] and 0.8 or 100, 0.05 })[number % 4 + 1]
   local ket = starts.product(self.dims, self.source) + noise * self.source:unit(self.rho.rows)
   return ket / ket:norm()
@@ -51,7 +51,7 @@ end
 ---@param kets Matrix[]
 ---@param tries integer?
 ---@return MomentTerm[]
-function Judge:best_terms(kets, tries)
+function Checker:best_terms(kets, tries)
   local engine, terms, best = self.engine, {}, {}
   tries = engine.formula.inner[1] and (tries or INNER_STARTS) or 1
   for index = 1, #kets * tries do
@@ -69,7 +69,7 @@ end
 
 ---@param term MomentTerm
 ---@return Matrix[] inputs of the tape
-function Judge:inputs(term)
+function Checker:inputs(term)
   local ket, inner = self.engine:unpack(term)
   table.insert(inner, 1, ket)
   inner[#inner + 1] = self.engine.formula.extras[term.constant]
@@ -79,7 +79,7 @@ end
 ---@param operator Matrix
 ---@param generator Generator
 ---@return number change relative to the operator's norm
-function Judge:change_of(operator, generator)
+function Checker:change_of(operator, generator)
   local images = rawequal(operator, self.rho) and self.images or operator * self.probes
   local moved = generators.apply(generator, images, self.dims)
   return (operator * generators.apply(generator, self.probes, self.dims) - moved):norm() / (moved:norm() + 1e-300)
@@ -88,7 +88,7 @@ end
 --- A search of the inner vectors can miss, so a difference is believed only after a longer one.
 ---@param generator Generator
 ---@return number change the largest of the formula, beyond what rounding explains
-function Judge:formula_change(generator)
+function Checker:formula_change(generator)
   self.terms = self.terms or self:best_terms(self.kets, MORE_INNER_STARTS // 4)
   local moved, largest = {}, 0
   for index, ket in ipairs(self.kets) do
@@ -112,7 +112,7 @@ end
 --- The cheaper test comes first.
 ---@param generator Generator
 ---@return boolean
-function Judge:accepts(generator)
+function Checker:accepts(generator)
   local formula = self.engine.formula
   if not (formula.inner[1] or formula.extra) and self:formula_change(generator) > 0 then
     return false
@@ -125,7 +125,7 @@ end
 ---@param generator Generator
 ---@param what string
 ---@param name string of the measure
-function Judge:require(generator, what, name)
+function Checker:require(generator, what, name)
   local change = self:change_of(self.rho, generator)
   if change > self.state_tolerance then
     check.fail("%s does not leave the state unchanged: it moves it by %.2g of its norm", what, change)
@@ -141,7 +141,7 @@ end
 ---@param found Result
 ---@param values number[] of the formula on the terms
 ---@return boolean
-function Judge:accepts_terms(list, found, values)
+function Checker:accepts_terms(list, found, values)
   local engine, moved, excess = self.engine, {}, 0
   for index, ket in ipairs(found.states) do
     for step = 1, 2 * #list + 2 do
@@ -159,7 +159,7 @@ function Judge:accepts_terms(list, found, values)
     end
     if term.value > own + self.formula_tolerance then
       local inputs = formulas.term(engine.formula, found, index)
-      local spread = agreement.spread(engine.formula, engine.tape, inputs, own * engine.unit, SHAKES)
+      local spread = agreement.spread(engine.formula, engine.tape, inputs, own * engine.unit, PERTURBATIONS)
       excess = excess + found.weights[index] * math.max(0, term.value - own - spread / math.abs(engine.unit))
     end
   end
@@ -170,11 +170,11 @@ end
 ---@param call Call
 ---@param formula Formula
 ---@param tape Trace
----@return Judge
+---@return Checker
 return function(call, formula, tape)
   local levels, source = axes.size(formula.dims), new_source(call.settings.seed, PURPOSE)
   local problem = { space = moments.space(levels, {}), size = levels, box = { low = {}, high = {}, scales = {} } }
-  local self = setmetatable({ dims = formula.dims, source = source, budget = call.budget, kets = {} }, Judge)
+  local self = setmetatable({ dims = formula.dims, source = source, budget = call.budget, kets = {} }, Checker)
   self.engine = new_engine(call, formula, tape, problem, budgets.new())
   self.rho = states.density(call.spectrum):with_dims(formula.dims)
   self.probes = native.operations.view(source:gaussian(levels, PROBES), { levels, PROBES }, { PROBES, 1 })
