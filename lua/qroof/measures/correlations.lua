@@ -77,10 +77,10 @@ local function measured_part(rho, options)
   return part
 end
 
---- The roof is that of the purification V √σ, for the channel's isometry V and the cleaned state σ of B. To cut or round
---- a small eigenvalue of σ moves that by its root, so the distance from the true one is measured, and Winter's bound on
---- conditional entropies turns it into nats. A pure σ leaves A within the squared distance of its true state, of which
---- no measurement tells more than S(B).
+--- The roof is that of the purification V √σ, for the channel's isometry V and the cleaned state σ of B. To cut or
+--- round a small eigenvalue of σ moves that by its root, so the distance from the true one is measured, and Winter's
+--- bound on conditional entropies turns it into nats. A pure σ leaves A within the squared distance of its true
+--- state, of which no measurement tells more than S(B).
 ---@param _ integer[]
 ---@param options table
 ---@return number
