@@ -238,8 +238,8 @@ function Resumption:report_changes(latest)
   local input = path and inputs.variable(path) and "the environment variable " .. inputs.variable(path) or path
   local change = input and input .. ", which the function reads," or "the function, or a value that it uses,"
   if example and self.sweep.options.keep then
-    check.warn("q.sweep: %s has changed, but %d old points are kept, as the option keep asks", change,
-      self:adopt(self.outdated))
+    check.warn("q.sweep: %s has changed, but %d old points are kept, as the option keep asks; later runs will use "
+      .. "them even without it", change, self:adopt(self.outdated))
   elseif example then
     check.warn("q.sweep: %s has changed, so %d points are computed anew; the old ones are set aside in %s, and the "
       .. "option keep = true would use them", change, outdated, aside)
