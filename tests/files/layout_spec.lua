@@ -134,6 +134,32 @@ describe("a layout", function()
     assert.matches("rho_imag.csv lies beside it", warnings[1])
   end)
 
+  for name, case in pairs {
+    ["a ket"] = { "re\n0.6\n0\n", "im\n0\n0.8\n", q.ket { 0.6, 0.8 * q.i } },
+    ["a labelled ket"] = { "state,real\nH,0.6\nV,0\n", "state,imag\nH,0\nV,0.8\n", q.ket { 0.6, 0.8 * q.i } },
+    ["elements"] = { "row,col,real\n0,0,0.5\n0,1,0\n1,0,0\n1,1,0.5\n",
+      "row,col,imag\n0,0,0\n0,1,-0.5\n1,0,0.5\n1,1,0\n", (q.eye(2) + q.pauli.y) / 2 },
+  } do
+    it("joins two files whose headers name the parts of " .. name .. ", and takes neither for the whole", function()
+      local imaginary = support.write(os.tmpname(), case[2])
+      finally(function() os.remove(imaginary) end)
+      support.assert_close({ case[3] }, { support.load(case[1], { imaginary = imaginary }) })
+      assert.same({}, warnings)
+      support.load(case[1])
+      assert.matches("'rea?l?' names a part of the numbers", warnings[1])
+      support.assert_refused("needs one column of real parts", support.load, case[2])
+    end)
+  end
+
+  it("warns of a part's title above rows that begin with a whole number", function()
+    support.assert_close({ q.matrix { { 0, 0.1 }, { -0.1, 0 } } }, { support.load "Imag\n0,0.1\n-0.1,0\n" })
+    assert.matches("'Imag' names a part of the numbers", warnings[1])
+  end)
+
+  it("still reads Julia's im as a ket's first entry, beside others like it", function()
+    support.assert_close({ q.ket { q.i, 2 * q.i }, q.ket { 1, q.i } }, { support.load "im\n2im", support.load "1\nim" })
+  end)
+
   it("does not choose between arrays that may both be meant", function()
     local text = '{"ideal": [[1, 0], [0, 0]], "measured": [[0.7, 0], [0, 0.1]], "times": [1, 2, 3]}'
     support.assert_refused("several arrays", support.load, text, { as = "state" })

@@ -16,6 +16,7 @@ local variables = require "qroof.files.variables"
 ---@field levels number|nil their product
 ---@field variable string|nil
 ---@field imaginary string|nil a file that holds the imaginary part
+---@field is_imaginary boolean|nil whether that is the file being read
 ---@field item integer|nil
 ---@field header boolean|nil
 ---@field index boolean|nil
@@ -99,7 +100,7 @@ local function read(path, options, note)
   local source = variables.choose(found, options, note)
   if options.imaginary then
     local imaginary, refusal = fault.attempt(function()
-      local others = formats.read(options.imaginary, options)
+      local others = formats.read(options.imaginary, setmetatable({ is_imaginary = true }, { __index = options }))
       return variables.choose(others, { variable = others[2] and options.variable }, note)
     end)
     source = array.join(source, imaginary or fault.raise("its imaginary part, %s: %s", options.imaginary, refusal))

@@ -51,14 +51,17 @@ end
 
 --- The columns of each role. Where no name speaks of parts, the columns without a role hold the entries.
 ---@param names Cell[]
+---@param is_imaginary boolean|nil whether the whole table is an imaginary part, which is then its entries
 ---@return table<string, integer[]>
-local function sort_by_role(names)
+local function sort_by_role(names, is_imaginary)
   local found = { real = {}, imaginary = {}, error = {}, probability = {}, phase = {}, modulus = {}, other = {} }
   for k, name in ipairs(names) do
     table.insert(found[columns.role(name.text)] or found.other, k)
   end
   if #found.error == #names then
     found.real = found.error
+  elseif is_imaginary and #found.real == 0 and found.imaginary[1] then
+    found.real, found.imaginary = found.imaginary, {}
   elseif #found.real + #found.imaginary + #found.modulus == 0 then
     found[#found.phase > 0 and "modulus" or "real"], found.other = found.other, {}
   end
@@ -145,10 +148,12 @@ end
 --- The entries that named columns hold. Errors are left out, and probabilities must agree with the amplitudes.
 ---@param all Row[]
 ---@param names Cell[] one for each column
+---@param is_imaginary boolean|nil whether the whole table is an imaginary part
 ---@return Row[]
 ---@return Cell[]|nil header
-function columns.entries(all, names)
-  local found, entries = sort_by_role(names), {}
+---@return string|nil lone the name of a column of parts that has no counterpart
+function columns.entries(all, names, is_imaginary)
+  local found, entries = sort_by_role(names, is_imaginary), {}
   check_roles(names, found)
   local is_polar = #found.real == 0
   local radians = is_polar and radians_in(names[found.phase[1]]) or nil
@@ -163,7 +168,9 @@ function columns.entries(all, names)
       entries[i][k] = cell
     end
   end
-  return entries[1] and entries or all, labels_of(names, is_polar and found.modulus or found.real)
+  local first = not (is_polar or found.imaginary[1]) and names[found.real[1]].text
+  return entries[1] and entries or all, labels_of(names, is_polar and found.modulus or found.real),
+    first and parts.split(first) and first or nil
 end
 
 return columns

@@ -13,7 +13,7 @@ local header = {}
 function header.is_of_words(line)
   return (line.labels[1] or #line.row > 1) and not rows.find({ line.row }, function(cell)
     return not (tokens.is_label(cell) or cell.text:find "^%a+$" and not tokens.is_placeholder(cell.text))
-  end) and rows.find({ line.cells }, tokens.is_label) ~= nil
+  end) and (#line.row == 0 or rows.find({ line.cells }, tokens.is_label) ~= nil)
 end
 
 ---@param line Line

@@ -214,10 +214,13 @@ local function entries_of(found, options)
     end
   end
   header = header or found.lists_elements and #all[1] == 2 and { { text = "re" }, { text = "im" } } or nil
-  header = header and #header == #all[1] and header or nil
+  if header and #header ~= #all[1] then
+    -- It was a title after all.
+    found.remarks[#found.remarks + 1], header = header[1].text, nil
+  end
   local names_levels = #all == #all[1] and not rows.find({ header }, function(name) return #name.text > 1 end)
   if not names_levels and rows.find({ header }, function(name) return columns.role(name.text) end) then
-    all, header = columns.entries(all, header)
+    all, header, found.remarks[#found.remarks + 1] = columns.entries(all, header, options.is_imaginary)
   end
   local elements = #all[1] == 1 and index and (found.lists_elements and found.index or split_element_labels(index))
   if elements then

@@ -22,8 +22,9 @@ local lines = {}
 ---@param text string
 ---@param at integer
 ---@param heading Line|nil the last line of words, which may head columns of notes
+---@param may_head boolean whether a lone "im" names a column, and is not Julia's imaginary unit
 ---@return Line
-local function read_line(text, at, heading)
+local function read_line(text, at, heading, may_head)
   local cells = tokens.row(text, at)
   local line, last = { at = at, text = text, cells = cells, labels = {}, row = {}, gaps = "" }, #cells
   local has_notes = heading and #heading.cells + #heading.text:match "^\t?" == #cells and header.is_delimited(heading)
@@ -37,7 +38,8 @@ local function read_line(text, at, heading)
       and tokens.is_label(cells[2]) then
       line.gaps = #line.gaps < 80 and line.gaps .. k .. " " or line.gaps
     else
-      local is_label = #line.row == 0 and (tokens.is_label(cell) or k == 1 and cell.text == "im" and last > 1)
+      local is_label = #line.row == 0
+        and (tokens.is_label(cell) or k == 1 and cell.text == "im" and (last > 1 or may_head))
       table.insert(is_label and line.labels or line.row, cell)
     end
   end
@@ -53,9 +55,11 @@ end
 ---@return Line[]
 local function read_lines(text, comments)
   local all, numeric, number, last_number, heading = {}, {}, 0, 0, nil
+  local has_one_im = select(2, text:gsub("im%f[%A]", "", 2)) < 2
   for at, content in text:gmatch "()([^\n]*)\n" do
     number = number + 1
-    local line = (comments[number] or content:find "%S") and read_line(comments[number] or content, at, heading)
+    local line = (comments[number] or content:find "%S")
+      and read_line(comments[number] or content, at, heading, has_one_im and not numeric[1])
     if content == '""' then
       fault.at(at, "a cell is empty")
     elseif line and line.cells[1] and (not comments[number] or header.names_roles(line)) then
