@@ -16,7 +16,7 @@ from ._catalogue import INDEX_FIELDS, PARAMETER_ROLES, field_role
 from ._errors import Error, TraceError, is_about_lua, respelled
 from ._interpreter import EXPRESSION, FUNCTION, HANDLE, MATRIX, TABLE, Failure, Handle, Interpreter, Interruption
 from ._matrix import Dims
-from ._records import CLASSES, Pending, Record
+from ._records import CLASSES, Pending, Record, Result
 from ._traced import Traced
 
 Role = str | None
@@ -303,9 +303,16 @@ class Callback:
             _foreign.TRACED_LAYOUT.reset(outer_layout)
 
 
+def _layout_of(arguments: Sequence[Any], roles: Sequence[Role]) -> Dims:
+    """What is made from a result, as by expand_orbits, is laid out as that result is."""
+    if arguments and isinstance(arguments[0], Result):
+        return arguments[0]._layout
+    return _foreign.layout_of(arguments, roles)
+
+
 def call(function: Any, arguments: Sequence[Any], roles: Sequence[Role] = (), home: Interpreter | None = None) -> Any:
     """Calls a Lua expression or a value. Several results come as a tuple."""
-    conversion = Call(home, _foreign.layout_of(arguments, roles))
+    conversion = Call(home, _layout_of(arguments, roles))
     conversion.is_step = Traced in map(type, arguments)
     values = [(EXPRESSION, function) if isinstance(function, str) else conversion.to_lua(function)]
     values += map(conversion.to_lua, arguments, itertools.chain(roles, itertools.repeat(None)))

@@ -128,3 +128,17 @@ def test_a_measured_circuit_is_refused():
 
 def test_counts_put_bit_zero_first():
     assert qroof.lua("...", {"ZZZ": qiskit.result.Counts({"001": 7})}) == {"ZZZ": {"100": 7}}
+
+
+def test_orbits_are_laid_out_like_the_state():
+    rho = qi.DensityMatrix(0.7 * np.outer(*[[0, 1, 0, 0, 0, 0, 1, 0]] * 2) / 2 + 0.3 * np.eye(8) / 8)
+    orbits = measures.linear_entropy(rho, symmetry=[qi.Pauli(letters) for letters in ("XXX", "ZZI", "IZZ")])
+    whole = qroof.expand_orbits(orbits)
+    assert orbits.symmetry.used and np.allclose((whole.states.T * whole.weights) @ whole.states.conj(), rho.data)
+
+
+def test_data_act_on_qiskits_qubits():
+    data = [{"operator": qi.Pauli("IXX"), "value": 0.9}, {"operator": qi.Pauli("IZZ").to_matrix(), "value": 0.8}]
+    results = [qroof.least(measures.concurrence, data, cut=[k]) for k in range(3)]
+    assert [result.value for result in results] == pytest.approx([0.7, 0.7, 0], abs=1e-6)
+    assert qi.DensityMatrix(results[0].state).expectation_value(qi.Pauli("IXX")) == pytest.approx(0.9)
