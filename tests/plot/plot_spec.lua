@@ -96,6 +96,16 @@ describe("q.plot", function()
     assert.equal(expected, svg(q.sweep(xs, bar), labels))
   end)
 
+  it("draws a sweep of proven intervals as one curve with bars", function()
+    local t = q.sweep({ 0.6, 0.9 }, function(alpha)
+      return { e = q.measures.linear_entropy(q.states.werner(2, alpha), { prove = 1e-3 }) }
+    end)
+    local series = { data = t, x = "x", y = "e", low = "e_interval_low", high = "e_interval_high" }
+    series.style = "line_and_points"
+    assert.equal(svg(series), svg(t))
+    assert.same({ "x", "e", "e_converged", "e_interval_low", "e_interval_high", "e_proven" }, t.columns)
+  end)
+
   it("shows an interval of no width, and a point between gaps", function()
     local stroke = "stroke='rgb%(  0, 114, 178%)'[^>]* d='M[^']* L"
     assert.matches(stroke, svg { x = { 1, 2 }, low = { 1, 2 }, high = { 1, 2 } })

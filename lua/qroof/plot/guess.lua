@@ -25,11 +25,13 @@ local function varying_parameters(rows)
   return varying
 end
 
---- The columns of a value's error bars, if the table has them under the names that a sweep gives q.confidence's.
+--- The columns of a value's error bars, if the table has them under the names that a sweep gives to the ends of
+--- q.confidence or of a proven interval.
 ---@param rows SweepTable
 ---@param name string
 ---@return string? low
 ---@return string? high
+---@return string? style
 local function bar_columns(rows, name)
   local prefix, has = name == "value" and "" or name .. "_", {}
   for _, column in ipairs(rows.columns) do
@@ -37,6 +39,8 @@ local function bar_columns(rows, name)
   end
   if has[prefix .. "low"] and has[prefix .. "high"] and has[prefix .. "converged"] then
     return prefix .. "low", prefix .. "high"
+  elseif has[prefix .. "interval_low"] and has[prefix .. "interval_high"] and has[prefix .. "proven"] then
+    return prefix .. "interval_low", prefix .. "interval_high", "line_and_points"
   end
 end
 
@@ -46,8 +50,8 @@ end
 ---@param by string?
 ---@return table
 local function curve(rows, x, y, by)
-  local low, high = bar_columns(rows, y)
-  return { data = rows, x = x, y = y, low = low, high = high, by = by }
+  local low, high, style = bar_columns(rows, y)
+  return { data = rows, x = x, y = y, low = low, high = high, by = by, style = style }
 end
 
 ---@param rows SweepTable
@@ -55,8 +59,9 @@ end
 local function numeric_values(rows)
   local names, is_bar = {}, {}
   for _, name in ipairs(rows.columns) do
-    for _, column in ipairs { bar_columns(rows, name) } do
-      is_bar[column] = true
+    local low, high = bar_columns(rows, name)
+    if low then
+      is_bar[low], is_bar[high] = true, true
     end
   end
   for place = #rows.parameters + 1, #rows.columns do

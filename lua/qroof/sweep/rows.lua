@@ -22,6 +22,23 @@ local function add_details(rows, records, taken)
   return check.names(names), tables.versions(origins)
 end
 
+--- In alphabetical order, but for the two ends of a result's interval, of which the low one comes first.
+---@param values table<string, true>
+---@return string[]
+local function value_columns(values)
+  local names = cells.sorted_keys(values)
+  for place = 1, #names - 1 do
+    local stem = tostring(names[place]):match "^(.*)high$"
+    local is_end = stem and values[stem:gsub("interval_$", "") .. "converged"]
+    for later = place + 1, is_end and #names or 0 do
+      if names[later] == stem .. "low" then
+        table.insert(names, place, table.remove(names, later))
+      end
+    end
+  end
+  return names
+end
+
 ---@param plan Plan
 ---@param records table<integer, Record>
 ---@param share integer
@@ -48,7 +65,7 @@ return function(plan, records, share)
     values[name] = nil
   end
   columns[#columns + 1], values.value = values.value and "value", nil
-  for _, name in ipairs(cells.sorted_keys(values)) do
+  for _, name in ipairs(value_columns(values)) do
     columns[#columns + 1] = name
   end
   columns[#columns + 1] = any_error and "error" or nil
