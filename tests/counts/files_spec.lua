@@ -2,6 +2,7 @@ local Workspace = require "tests.workspace"
 local cli = require "tests.cli.support"
 local counts_support = require "tests.counts.support"
 local json = require "qroof.files.json"
+local refused = require("tests.files.support").assert_refused
 local support = require "tests.support"
 
 local near, fails = support.near, support.fails
@@ -18,6 +19,18 @@ describe("a file of counts", function()
     space:write("counts", text)
     return q.tomography(space:path "counts")
   end
+
+  it("is written by q.save, and gives the same state", function()
+    local counts, path = q.simulate_counts(q.states.with_white_noise(q.states.bell(), 0.2), 50), space:path "c.csv"
+    q.save(path, counts)
+    assert.matches("^setting,outcome,count\nXX,00," .. counts.XX["00"] .. "\nXX,01,", space:read "c.csv")
+    near(0, (q.tomography(path) - q.tomography(counts)):norm(), 1e-12)
+    q.save(path, { X = { ["+"] = 80, ["-"] = 20 }, Y = { ["0"] = 40.0, ["1"] = 60 }, Z = { ["0"] = 75, ["1"] = 25 } })
+    near(0, (q.tomography(path) - QUBIT):norm(), 1e-6)
+    refused("counts are saved as .csv", q.save, space:path "c.json", counts)
+    refused("an outcome of X", q.save, path, { X = { 80, 20 } })
+    refused("a count of X", q.save, path, { X = { ["0"] = -1 } })
+  end)
 
   for name, text in pairs {
     ["no header"] = ROWS,

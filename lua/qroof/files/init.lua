@@ -1,6 +1,7 @@
 -- q.load and q.save.
 local array = require "qroof.files.array"
 local check = require "qroof.check"
+local counts = require "qroof.files.counts.writer"
 local fault = require "qroof.files.fault"
 local loading = require "qroof.files.loading"
 local result = require "qroof.result"
@@ -34,6 +35,8 @@ local function serialize(extension, value, variable)
   local is_result = result.is_result(value)
   if variable and extension ~= "mat" then
     fault.raise("only a .mat file names its variable")
+  elseif counts.accepts(value) then
+    return extension == "csv" and counts.write(value) or fault.raise("counts are saved as .csv")
   elseif extension == "json" then
     return is_result and results.write(value) or fault.raise("a .json file holds a result: use .npy, .csv or .mat")
   end
@@ -50,7 +53,7 @@ local function serialize(extension, value, variable)
   fault.raise("the name must end in .npy, .csv, .mat or .json")
 end
 
---- Writes a matrix, a list of matrices or a result. The ending of the name chooses the format.
+--- Writes a matrix, a list of matrices, a result or counts. The ending of the name chooses the format.
 ---@param path string
 ---@param value any
 ---@param options { variable: string|nil }|nil
