@@ -54,7 +54,10 @@ describe("help", function()
     for phrase, expected in pairs {
       ["partial trace"] = "m:reduce", ["Partial Traces"] = "m:reduce", ["von Neumann entropy"] = "m:purity",
       ["time limit"] = 'help "q.measure"\n +time_limit', ["normalize"] = "ormalis", ["Slurm"] = 'help "sweeps',
-      ["coefficients of Schmidt"] = "m:schmidt_weights",
+      ["coefficients of Schmidt"] = "m:schmidt_weights", ["large state"] = "^My state is too large",
+      ["Rényi"] = "^q.measures.renyi_entanglement",
+      ["confidence interval"] = '^[^\n]*\n  help "q.confidence"',
+      ["concurrence"] = "^q.measures.concurrence.*q.exact.concurrence",
     } do
       assert.matches(expected, (help.text(phrase):gsub("\27%[%d+m", "")))
     end

@@ -26,7 +26,7 @@ print(result, result.weights[1])
 ```
 
 `help(q.load)` or `help "load"` explains a name, `help "TOPIC"` opens a topic, and `help "partial trace"` looks for a
-phrase. In a shell: `qroof help partial trace`.
+phrase. In a shell: `qroof help partial trace`. The topics `tutorial` and `questions` are the places to begin.
 ]]
 
 ---@param accepts fun(name: string, entry: Entry): any
@@ -47,12 +47,13 @@ end
 ---@param entries Entry[]
 ---@return string
 local function full_text(entries)
-  local sections = {}
-  for place, entry in ipairs(entries) do
-    sections[place] = render.section(entry.signature, entry.text) .. "\n\n"
-      .. style.paint("faint", "Conventions and related names are under the topic " .. entry.page .. ".", "stdout")
+  local sections, closed_forms = {}, {} -- a closed form comes after the measure or the state that it is named for
+  for _, entry in ipairs(entries) do
+    table.insert(entry.page == "exact" and closed_forms or sections, render.section(entry.signature, entry.text)
+      .. "\n\n"
+      .. style.paint("faint", "Conventions and related names are under the topic " .. entry.page .. ".", "stdout"))
   end
-  return table.concat(sections, "\n\n")
+  return table.concat(table.move(closed_forms, 1, #closed_forms, #sections + 1, sections), "\n\n")
 end
 
 ---@param entries Entry[]
@@ -150,7 +151,7 @@ local function fail_unknown(name)
   local related = #name > 2 and entries_where(function(full) return full:find(name:lower(), 1, true) end)
   local nearest = check.suggestion(name:match("[^.:]*$"), known):match("^; did you mean.*")
   check.fail("there is no help on '%s'%s", name, related and "; these are near:\n" .. signatures(related) or nearest
-    or "; help without a name lists them all")
+    or name:find " " and "; try fewer words" or "; help without a name lists them all")
 end
 
 -- The value behind a name of the reference, if it is a member of q or a method.

@@ -8,16 +8,18 @@ local search = {}
 local MOST_LISTED, LONGEST_EXCERPT, SHORT_ENTRY = 8, 150, 800
 -- Scores, by where a phrase stands.
 local IS_HEADING, IN_HEADING, IN_TEXT, SCATTERED = 7, 5, 3, 1
+local UNACCENTED = { ["é"] = "e", ["ó"] = "o", ["ü"] = "u", ["ö"] = "o", ["ã"] = "a" }
 
 ---@class Hit
 ---@field entry Entry
 ---@field score number
 ---@field place integer
 
---- Whole words between spaces, without case, punctuation, plural endings or the forms of -ise and -ize.
+--- Whole words between spaces, without case, accents, punctuation, plural endings or the forms of -ise and -ize.
 ---@param text string
 ---@return string
 local function normalized(text)
+  text = text:gsub("\195.", UNACCENTED)
   text = (" " .. text:lower() .. " "):gsub("[^%w\128-\255]+", " "):gsub("is([eai])", "iz%1"):gsub("ies ", "y ")
   return (text:gsub("(%w%w%w)s ", "%1 "):gsub("ized ", "ize "):gsub("ization ", "ize "))
 end
@@ -69,20 +71,33 @@ function search.topic(name)
   return sections[1] and table.concat(sections, "\n\n")
 end
 
---- The reference wins ties, and then the text that has the phrase more often.
+--- The share of a phrase's words that stand in a text.
+---@param text string
+---@param phrase string
+---@return number
+local function share_in(text, phrase)
+  local found, words = 0, 0
+  for word in phrase:gmatch "%S+" do
+    found, words = found + (text:find(" " .. word .. " ", 1, true) and 1 or 0), words + 1
+  end
+  return found / words
+end
+
+--- The reference wins ties, and then the text that has the phrase more often. Scattered words count by how many of
+--- them stand in the heading.
 ---@param entry Entry
 ---@param phrase string
 ---@return number
 local function score_of(entry, phrase)
   local heading, text = normalized(entry.signature), normalized(entry.text)
   local count = select(2, text:gsub(phrase, ""))
-  for word in phrase:gmatch "%S+" do
-    if not (heading .. text):find(" " .. word .. " ", 1, true) then
-      return 0
-    end
+  local score = heading == phrase and IS_HEADING or heading:find(phrase, 1, true) and IN_HEADING
+    or count > 0 and IN_TEXT
+  if score then
+    return score + (entry.names[1] and 1 or 0) + count / (count + 1)
   end
-  return (heading == phrase and IS_HEADING or heading:find(phrase, 1, true) and IN_HEADING or count > 0 and IN_TEXT
-    or SCATTERED) + (entry.names[1] and 1 or 0) + count / (count + 1)
+  local title = entry.names[1] and normalized(table.concat(entry.names, " ")) or heading
+  return share_in(heading .. text, phrase) == 1 and SCATTERED + share_in(title, phrase) or 0
 end
 
 --- The best first. A page's introduction counts as a section without a heading.
@@ -106,7 +121,7 @@ local function hits_of(phrase)
   return hits
 end
 
---- How to ask for an entry, and its first sentence or row that has the phrase.
+--- How to ask for an entry, and its first sentence or row that has the phrase's words.
 ---@param entry Entry
 ---@param phrase string
 ---@return string
@@ -114,7 +129,7 @@ local function listed(entry, phrase)
   local name = entry.names[1] or entry.page .. (entry.signature ~= "" and ": " .. entry.signature or "")
   local line = "  " .. style.paint("code", ('help "%s"'):format(name), "stdout")
   for sentence in entry.text:gsub("```.-```", ""):gsub("([.|])\n", "%1\0"):gsub("%. ", ".\0"):gmatch "[^\0]+" do
-    if normalized(sentence):find(phrase, 1, true) then
+    if share_in(normalized(sentence), phrase) == 1 then
       sentence = sentence:gsub("^%s*| ", ""):gsub(" |$", ""):gsub(" | ", "; ")
       sentence = #sentence > LONGEST_EXCERPT and sentence:sub(1, LONGEST_EXCERPT):gsub("%s%S*$", " ...") or sentence
       return line .. "\n" .. render.wrap(sentence, "      ", "      ")
