@@ -12,15 +12,15 @@ Usage: qroof [-e CODE]... [-i] [SCRIPT [ARG...]]
        qroof least MEASURE TABLE_FILE [OPTION...]
        qroof verify RESULT.json STATE_FILE [OPTION...]
        qroof tomography COUNTS_FILE [OPTION...]
-       qroof measures | help [NAME] | --help | --version]=]
+       qroof measures | help [WORDS] | --help | --version]=]
 
 ---@return table
 local function parser()
-  local top = usage.parser("qroof", "Convex-roof quantum resource measures. With no script, starts the REPL.")
-  top:usage(USAGE):epilog "'qroof eval --help' lists the options of eval."
+  local top = usage.parser("qroof", "Convex-roof quantum resource measures. With no script, starts the prompt.")
+  top:usage(USAGE):epilog "'qroof COMMAND --help' lists a command's options, and 'qroof help' opens the manual."
   top:argument("script", "A Lua file, or - for standard input. What follows it goes to the script."):args "?"
   top:option("-e --execute", "Run this code."):argname("CODE"):count "*"
-  top:flag("-i --interactive", "Enter the REPL afterwards.")
+  top:flag("-i --interactive", "Enter the prompt afterwards.")
   top:flag("-v --version", "Show the version.")
   return top
 end

@@ -115,7 +115,8 @@ return function(measure, counts, given)
   found.confidence = { level = level, shots = math.tointeger(fit.sample.shots), sound = sound, deviance = fit.deviance,
     fits = fit.fits, proven = not used or used.is_proven, assumptions = assumptions_of(tangents, used) }
   if task.width and not found.confidence.proven then
-    check.warn("no proof was found for the witness of %s, so its %s end rests on a search", chosen.name, sound)
+    check.warn("no proof was found for the witness of %s, so its %s end rests on a search; q.least of "
+      .. "q.expectations(counts) may prove a wider one, with lower_bound", chosen.name, sound)
   end
   found.state, found.options.time_limit, found.seconds = fit.state, settings.time_limit, budget:elapsed()
   found.stopped_by = found.stopped_by or tangents.stopped_by

@@ -211,7 +211,8 @@ local function add_lower_bound(self, refusal)
     found.lower_bound = finish.rescaled(self.problem, bound.value, -1)
     found.lower_bound_method, found.certificate = bound.method, bound.certificate
   else
-    found.lower_bound_refusal = (refusal or "the PPT relaxation would be too large") .. "; try the option prove"
+    found.lower_bound_refusal = (refusal or "the PPT relaxation would be too large")
+      .. "; the option prove reaches a qubit against the rest, and most formulas up to 6 levels"
     check.warn("no lower bound for the least %s: %s", self.problem.name, found.lower_bound_refusal)
   end
 end
