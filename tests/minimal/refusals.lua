@@ -30,7 +30,8 @@ describe("a build without libmatio", function()
   it("refuses a MATLAB file of version 4", function()
     local space <close> = Workspace.new()
     space:write("old.mat", string.pack("<i4i4i4i4i4zdddd", 0, 2, 2, 0, 4, "rho", 0.5, 0, 0, 0.5))
-    assert.error_matches(function() q.load(space:path "old.mat") end, "needs libmatio, and this qroof was built without it")
+    assert.error_matches(function() q.load(space:path "old.mat") end,
+      "needs libmatio, and this qroof was built without it")
   end)
 
   it("writes and reads version 5", function()
