@@ -28,7 +28,8 @@ local EXTREME = 2.0 ^ 300
 function state.density(spectrum)
   local roots = native.operations.sqrt(construct.ket(spectrum.eigenvalues))
   local vectors = spectrum.eigenvectors
-  return native.operations.gram(vectors * (vectors.columns > 1 and construct.diag(roots) or roots))
+  local factors = vectors.columns > 1 and native.operations.view(roots, { vectors.rows, 0 }, { vectors.columns, 1 })
+  return native.operations.gram(factors and vectors:hadamard(factors) or vectors * roots)
 end
 
 --- The squares of very large or very small amplitudes would overflow or vanish, so those are scaled first.

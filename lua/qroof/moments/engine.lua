@@ -29,7 +29,7 @@ local view = native.operations.view
 ---@field threads integer
 ---@field multipliers number[]
 ---@field stiffness number
----@field first_stiffness number
+---@field box Box the problem's, with the scales of the penalty: a smaller one holds its moment more firmly
 ---@field width number of the smoothing
 ---@field evaluations number
 local Engine = {}
@@ -44,7 +44,7 @@ local PROJECTION = { iterations = 40, tolerance = 1e-12 }
 ---@param box Box?
 ---@return table
 function Engine:request(fields, box)
-  box = box or self.problem.box
+  box = box or self.box
   local request = {
     low = box.low,
     high = box.high,
@@ -146,7 +146,7 @@ return function(call, formula, tape, problem, budget)
     unit = (call.measure.roof == "concave" and -1 or 1) * (is_plain and 1 or scale),
     threads = call.settings.threads or system.processors(),
     multipliers = boxes.multipliers(problem.box),
-    first_stiffness = problem.stiffness or FIRST_STIFFNESS,
+    box = { low = problem.box.low, high = problem.box.high, scales = { table.unpack(problem.box.scales) } },
     stiffness = problem.stiffness or FIRST_STIFFNESS,
     width = 0,
     evaluations = 0,

@@ -11,8 +11,8 @@ local progress = require "qroof.measure.progress"
 local recording = require "qroof.measure.recording"
 local system = require "qroof.native.system"
 
--- The gap that is asked for, as a multiple of the root of the tolerance, and the gap that counts as a failure.
-local GAP_PER_ROOT, LEAST_GOAL, STALLED_GAP = 0.5, 1e-9, 1e-4
+-- The gap that is asked for, as a multiple of the root of the tolerance.
+local GAP_PER_ROOT, LEAST_GOAL = 0.5, 1e-9
 -- Widths are 10^-decade. Scans go on down to the refining decade, and later stages pull terms onto their kinks.
 local LAST_REFINING_DECADE, LAST_DECADE, UTMOST_DECADE = 4, 9, 18
 local GAP_PER_WIDTH, TOLERANCE_PER_WIDTH, NEGLIGIBLE_BIAS = 0.03, 1e-8, 1e-8
@@ -92,7 +92,7 @@ local function export(rounds, doubt)
       found.multipliers[index] = multiplier * unit + 0.0
     end
   end
-  found.stopped_by = rounds.stopped_by or doubt > STALLED_GAP and gap > STALLED_GAP and "stalled" or nil
+  found.stopped_by = rounds.stopped_by or math.min(doubt, gap) > rounds.stalled_gap and "stalled" or nil
   found.residual = select(2, boxes.distance(engine.problem.box, (boxes.means(terms))))
   return found
 end
@@ -114,7 +114,7 @@ local function search_once(call, engine, restart)
   local goal = math.max(LEAST_GOAL, GAP_PER_ROOT * math.sqrt(settings.tolerance))
   local _, is_kinked = engine.tape:operations()
   local doubt = is_kinked and run_smoothed(rounds, goal, settings.tolerance) or rounds:run(goal, settings.tolerance)
-  if not is_kinked and doubt > LEAST_GAP / 10 and doubt <= STALLED_GAP and not rounds:is_over() then
+  if not is_kinked and doubt > LEAST_GAP / 10 and doubt <= rounds.stalled_gap and not rounds:is_over() then
     rounds:polish(goal, settings.tolerance)
   end
   local found = export(rounds, doubt)

@@ -15,6 +15,7 @@ local starts = require "qroof.moments.starts"
 ---@field minima MomentTerm[] of the last scan, lowest first
 ---@field best MomentTerm[] they meet the box
 ---@field value number theirs, with no smoothing
+---@field misses number[] of each moment after the last descent, in its scale
 ---@field limit number that no value can pass
 ---@field witness MomentWitness?
 ---@field report fun(rounds: Rounds): boolean? false stops the search
@@ -27,8 +28,10 @@ local MOST_ROUNDS, MOST_IDLE_ROUNDS = 400, 5
 local TOLERANCE_PER_GAP = 1e-5
 local ROUGH_ITERATIONS, FINE_ITERATIONS, SCAN_STEPS = 150, 600, 150
 local MOST_UPDATES, MOST_STIFFNESS = 8, 1e7
--- The stiffness grows whenever an update leaves more than this share of the distance to the box.
-local SLOW_APPROACH, STIFFENING = 0.3, 4
+-- A moment lags if an update leaves more than this share of its miss. The factors are those of its stiffness.
+local SLOW_APPROACH, STIFFENING, SOFTENING = 0.3, 4, 2
+-- A search that ends with a larger gap has stalled, so above it a smaller gain is worth going on for.
+Rounds.stalled_gap = 1e-4
 local LEAST_STARTS, STARTS_PER_TERM, THOROUGH = 24, 1, 4
 local SPARE_MINIMA = 12
 -- Minima whose heights and moments agree to this are one, as are all the kets of an orbit.
@@ -66,6 +69,25 @@ function Rounds:note(terms)
   return engine.width > 0 and select(2, boxes.means(engine:move("evaluate", projected))) or value
 end
 
+--- A stiff penalty slows a descent along its curved valley. So a moment is held more firmly only while it lags on one
+--- side, and less firmly once it swings to the other.
+---@param means number[]
+---@param distance number
+function Rounds:adapt_scales(means, distance)
+  local box, scales = boxes.face(self.engine.problem.box, self.engine.multipliers), self.engine.box.scales
+  local least = math.sqrt(self.engine.stiffness / MOST_STIFFNESS)
+  for index, mean in ipairs(means) do
+    local own, last = box.scales[index], self.misses[index] or 0
+    local miss = (boxes.nearest(box, index, mean) - mean) / own
+    if miss * last < 0 then
+      scales[index] = math.min(own, scales[index] * math.sqrt(SOFTENING))
+    elseif last ~= 0 and math.abs(miss) > SLOW_APPROACH * math.max(math.abs(last), distance) then
+      scales[index] = math.max(scales[index] / math.sqrt(STIFFENING), own * least)
+    end
+    self.misses[index] = miss
+  end
+end
+
 --- One descent, and the update of the multipliers.
 ---@param iterations integer
 ---@param tolerance number
@@ -74,8 +96,10 @@ function Rounds:descend(iterations, tolerance)
   local engine, box = self.engine, self.engine.problem.box
   self.terms = engine:move("descend", self.terms, { iterations = iterations, tolerance = tolerance })
   local means = boxes.means(self.terms)
-  engine.multipliers = boxes.next_multipliers(box, engine.multipliers, engine.stiffness, means)
-  return (boxes.distance(boxes.face(box, engine.multipliers), means))
+  engine.multipliers = boxes.next_multipliers(engine.box, engine.multipliers, engine.stiffness, means)
+  local distance = boxes.distance(boxes.face(box, engine.multipliers), means)
+  self:adapt_scales(means, distance)
+  return distance
 end
 
 --- Descents until the terms are within `goal` of the box.
@@ -86,13 +110,9 @@ function Rounds:settle(goal, tolerance, iterations)
   local engine, last = self.engine, math.huge
   for _ = 1, MOST_UPDATES do
     local distance = self:descend(iterations or FINE_ITERATIONS, tolerance)
-    if distance <= goal or self:is_over() then
+    local is_noise = distance > SLOW_APPROACH * last and distance < 1e3 * math.sqrt(tolerance / engine.stiffness)
+    if distance <= goal or is_noise or self:is_over() then
       break
-    elseif distance > SLOW_APPROACH * last then
-      if distance < 1e3 * math.sqrt(tolerance / engine.stiffness) then
-        break
-      end
-      engine.stiffness = math.min(STIFFENING * engine.stiffness, MOST_STIFFNESS)
     end
     last = distance
   end
@@ -200,7 +220,7 @@ function Rounds:run(goal, tolerance)
     end
     self:keep_witness(witness)
     gap = math.min(ceiling, 1e3) - self.witness.floor
-    local least_gain = math.min(math.max(goal, gap / 10) / 10, math.max(goal, gap / 1e4))
+    local least_gain = math.max(goal / 10, gap / (gap > self.stalled_gap and 3e3 or 200))
     local has_gained = gap < 0.7 * mark.gap or ceiling < mark.value - least_gain
     idle, mark = has_gained and 0 or idle + 1, has_gained and { gap = gap, value = ceiling } or mark
     self.stopped_by = self.report(self) == false and "progress" or nil
@@ -208,8 +228,6 @@ function Rounds:run(goal, tolerance)
       return gap
     elseif value == math.huge and depth < gap / 3 then
       engine.stiffness = math.min(STIFFENING * engine.stiffness, MOST_STIFFNESS)
-    elseif value < math.huge and depth > gap / 3 then -- new terms enter, and stiffness would only slow them
-      engine.stiffness = math.max(engine.stiffness / STIFFENING, engine.first_stiffness)
     end
     self.terms = engine:reweigh(append(append({}, self.terms), self.minima))
   end
@@ -227,5 +245,5 @@ return function(engine, source, limit, report)
   local minima = candidates and starts.fitted(engine, source, candidates) or {}
   local _, value = boxes.means(terms)
   return setmetatable({ engine = engine, source = source, terms = terms, minima = minima, best = terms,
-    value = value, limit = limit, report = report }, Rounds)
+    misses = {}, value = value, limit = limit, report = report }, Rounds)
 end

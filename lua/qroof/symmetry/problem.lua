@@ -9,7 +9,7 @@ local problems = {}
 
 local SLACK = 1e-12
 -- The moments are well apart and well scaled, so a soft penalty holds them, and the descents are the faster for it.
-local STIFFNESS = 1
+local STIFFNESS = 0.3
 -- A round costs about the levels times the moments. Beyond this many, the last rounds would take most of the time and
 -- gain only a hundredth of their gap, so a larger gap is accepted.
 local CHEAP_ROUND, MOST_LENIENCY = 3000, 1000
