@@ -39,6 +39,15 @@ Engine.__index = Engine
 local LEAST_PLAIN_SIZE, MOST_PLAIN_SIZE = 1e-2, 4
 local FIRST_STIFFNESS = 10
 local PROJECTION = { iterations = 40, tolerance = 1e-12 }
+local BALANCE_UPDATES, BALANCE_STIFFNESS = 3, 1e6
+local SHARES_PER_DISTANCE, ROUNDING = { 30, 1e3, 3e4 }, 1e-13
+
+---@param term MomentTerm
+---@param weight number
+---@return MomentTerm
+local function reweighed(term, weight)
+  return { row = term.row, constant = term.constant, weight = weight, value = term.value, moments = term.moments }
+end
 
 ---@param fields table
 ---@param box Box?
@@ -83,14 +92,53 @@ end
 
 --- Those of the terms that the best weights keep.
 ---@param terms MomentTerm[]
+---@param request table? if not the present one
 ---@return MomentTerm[]
-function Engine:reweigh(terms)
+function Engine:reweigh(terms, request)
   local kept = {}
-  for index, weight in ipairs(self.problem.space:reweigh(terms, self:request {})) do
-    local term = terms[index]
-    kept[#kept + 1] = weight > 0 and { row = term.row, constant = term.constant, weight = weight } or nil
+  for index, weight in ipairs(self.problem.space:reweigh(terms, request or self:request {})) do
+    kept[#kept + 1] = weight > 0 and reweighed(terms[index], weight) or nil
   end
   return kept
+end
+
+--- The best mixture of these very kets that is near the box.
+---@param terms MomentTerm[]
+---@return MomentTerm[]
+function Engine:balance(terms)
+  local box, multipliers, kept = self.problem.box, self.multipliers, nil
+  terms = self:move("evaluate", terms, { width = 0 })
+  for _ = 1, BALANCE_UPDATES do
+    kept = self:reweigh(terms, self:request({ multipliers = multipliers, stiffness = BALANCE_STIFFNESS }, box))
+    multipliers = boxes.next_multipliers(box, multipliers, BALANCE_STIFFNESS, (boxes.means(kept)))
+  end
+  return kept
+end
+
+--- The terms, with light copies of them that are moved far enough to make up for what they miss the box by.
+---@param terms MomentTerm[] with their moments
+---@return MomentTerm[]?
+function Engine:top_up(terms)
+  local box, means = self.problem.box, boxes.means(terms)
+  local distance = boxes.distance(box, means)
+  if distance <= ROUNDING then
+    return terms
+  end
+  for _, ratio in ipairs(SHARES_PER_DISTANCE) do
+    local share, target, mixed = math.min(ratio * distance, 0.5), {}, {}
+    for index, mean in ipairs(means) do
+      target[index] = mean + (boxes.nearest(box, index, mean) - mean) / share
+    end
+    local request = self:request(PROJECTION, { low = target, high = target, scales = box.scales })
+    for part, list in ipairs { terms, self.problem.space:project(terms, request) } do
+      for _, term in ipairs(list) do
+        mixed[#mixed + 1] = reweighed(term, term.weight * (part == 1 and 1 - share or share))
+      end
+    end
+    if boxes.distance(box, (boxes.means(mixed))) <= ROUNDING then
+      return mixed
+    end
+  end
 end
 
 --- Nearby terms that meet the box, if there are any. Moments with a multiplier are first held to their ends.

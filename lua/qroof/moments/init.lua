@@ -23,9 +23,9 @@ local LEAST_GAP = 1e-9
 ---@param rounds Rounds
 ---@param goal number
 ---@param tolerance number
----@return number gap that the scanned widths left
+---@return number gap that the scanned widths left, or what it cost to meet the box if that is much
 local function run_smoothed(rounds, goal, tolerance)
-  local engine, gap = rounds.engine, math.huge
+  local engine, gap, loss = rounds.engine, math.huge, 0
   for decade = 1, UTMOST_DECADE do
     engine.width = 0.1 ^ decade
     local needed = math.max(tolerance, TOLERANCE_PER_WIDTH * engine.width)
@@ -33,7 +33,10 @@ local function run_smoothed(rounds, goal, tolerance)
       gap = rounds:run(math.max(goal, GAP_PER_WIDTH * engine.width), needed)
     else
       rounds:settle(math.max(goal / 100, GAP_PER_WIDTH * engine.width), needed)
-      local bias = math.abs(rounds:note(rounds.terms) - rounds.value)
+      rounds:note(rounds.terms)
+      local exact = rounds:note_unmoved()
+      local bias = math.abs(exact - select(2, boxes.means(rounds.terms)))
+      loss = rounds.value - exact
       if decade >= LAST_DECADE and bias < NEGLIGIBLE_BIAS then
         break
       end
@@ -46,7 +49,7 @@ local function run_smoothed(rounds, goal, tolerance)
   local is_better =
     not rounds:is_over() and math.abs(rounds.value - last.floor) < math.abs(rounds.value - kept.floor) + gap
   rounds.witness = is_better and last or kept
-  return is_better and 0 or gap
+  return math.max(is_better and 0 or gap, loss > rounds.stalled_gap and loss or 0)
 end
 
 --- A known limit is itself a witness, and is used wherever it gives the smaller gap.

@@ -52,7 +52,19 @@ function Rounds:is_over()
   return self.stopped_by ~= nil or self.value <= self.limit + AT_LIMIT
 end
 
---- Keeps the nearest terms that meet the box, if they are the best so far.
+--- Keeps terms that meet the box, if they are the best so far.
+---@param terms MomentTerm[]
+---@return number value theirs, with no smoothing
+function Rounds:keep(terms)
+  local exact = self.engine:move("evaluate", terms, { width = 0 })
+  local _, value = boxes.means(exact)
+  if value < self.value then
+    self.best, self.value = exact, value
+  end
+  return value
+end
+
+--- Offers the nearest terms that meet the box.
 ---@param terms MomentTerm[]
 ---@return number value theirs at the present width; infinite if there are none
 function Rounds:note(terms)
@@ -61,12 +73,23 @@ function Rounds:note(terms)
   if not projected then
     return math.huge
   end
-  local exact = engine:move("evaluate", projected, { width = 0 })
-  local _, value = boxes.means(exact)
-  if value < self.value then
-    self.best, self.value = exact, value
-  end
+  local value = self:keep(projected)
   return engine.width > 0 and select(2, boxes.means(engine:move("evaluate", projected))) or value
+end
+
+--- A projection moves terms off their kinks, which at a cusp costs the root of the move. So the box is also met by new
+--- weights, and by moving only a small share of each term.
+---@return number value of the terms as they are, with no smoothing
+function Rounds:note_unmoved()
+  local engine = self.engine
+  local terms = engine:move("evaluate", self.terms, { width = 0 })
+  for _, near in ipairs { engine:balance(append(append({}, terms), self.minima)), terms } do
+    local met = engine:top_up(near)
+    if met then
+      self:keep(met)
+    end
+  end
+  return (select(2, boxes.means(terms)))
 end
 
 --- A stiff penalty slows a descent along its curved valley. So a moment is held more firmly only while it lags on one
