@@ -98,6 +98,38 @@ describe("symmetry = auto", function()
     support.fails(function() q.roof(pure, S.werner(2, 0.8), { symmetry = { P "XX" } }) end, "leave the formula")
   end)
 
+  it("uses none that takes an allowed cut to a forbidden one", function()
+    local pairs_of_bell, cuts = q.kron(S.bell(), S.bell()), { { 1 }, { 2 }, { 3 }, { 4 }, { 1, 2 }, { 1, 3 } }
+    local rho = S.mixture({ 1 / 3, 1 / 3, 1 / 3 },
+      { pairs_of_bell, pairs_of_bell:permute { 1, 3, 2, 4 }, pairs_of_bell:permute { 1, 3, 4, 2 } })
+    local plain = M.genuine_concurrence(rho, { cuts = cuts }).value
+    for seed = 1, 3 do
+      local result = auto(M.genuine_concurrence, rho, { cuts = cuts, seed = seed })
+      assert.matches("2 permutations", result.symmetry.description)
+      assert.near(plain, result.value, 1e-6)
+    end
+    local swap = q.kron(q.eye(4), (P "II" + P "XX" + P "YY" + P "ZZ") / 2)
+    support.fails(function() M.genuine_concurrence(rho, { cuts = cuts, symmetry = { swap } }) end, "leave the formula")
+  end)
+
+  it("uses none that the formula breaks only near one ket", function()
+    local function pure(psi)
+      return 1 - psi:reduce { 1 }:purity() - 100 * q.max(q.abs2(psi[1]) - 0.99, 0)
+    end
+    for seed = 1, 6 do
+      assert.near(-0.5, q.roof(pure, q.diag { 0.5, 0, 0, 0.5 }, { symmetry = "auto", seed = seed }).value, 1e-9)
+    end
+  end)
+
+  it("reaches the closed forms of measures with cusps", function()
+    local border = 0.6955427036054 -- of the W class (Siewert and Eltschka, 2012)
+    for seed = 1, 3 do
+      local result = auto(M.root_tangle, S.with_white_noise(S.ghz(3), 0.2), { seed = seed })
+      assert.near((0.8 - border) / (1 - border), result.value, 1e-6)
+      assert.near(0.6, auto(M.g_concurrence, S.isotropic(4, { fidelity = 0.9 }), { seed = seed }).value, 1e-6)
+    end
+  end)
+
   it("keeps the part of the state's group that the formula shares", function()
     local rho = S.with_white_noise(S.w(3), 0.3)
     local result = auto(formation, rho, { cut = { 2 } })

@@ -22,6 +22,7 @@ local states = require "qroof.state"
 ---@field images Matrix the state times them
 ---@field kets Matrix[] on which the formula is tried
 ---@field terms MomentTerm[]? the best on those
+---@field choices number[]? the formula's values with each of its constants, on one of those
 local Checker = {}
 Checker.__index = Checker
 
@@ -32,6 +33,8 @@ local INNER_STARTS, MORE_INNER_STARTS = 6, 96
 local INNER_FIT = { iterations = 300, tolerance = 1e-17 }
 -- A root magnifies the rounding of a ket, by as much as moves of these lengths show.
 local PERTURBATIONS = { 1e-13, 1e-13, 1e-12 }
+-- A user's formula may have a branch on half of an orbit, which each point then misses with a chance of a half.
+local ORBIT_POINTS, BUILT_IN_ORBIT_POINTS = 32, 2
 local PURPOSE = -2
 
 function Checker:__close()
@@ -85,6 +88,59 @@ function Checker:change_of(operator, generator)
   return (operator * generators.apply(generator, self.probes, self.dims) - moved):norm() / (moved:norm() + 1e-300)
 end
 
+--- The formula's values on a ket with each constant or alternative, lowest first.
+---@param ket Matrix
+---@param tries integer
+---@return number[]
+function Checker:choice_values(ket, tries)
+  local engine, terms, values = self.engine, {}, {}
+  tries = engine.formula.inner[1] and tries or 1
+  for index = 1, #engine.constants * tries do
+    terms[index] = starts.term(engine, self.source, ket)
+    terms[index].constant = (index - 1) // tries + 1
+  end
+  terms = engine.formula.inner[1] and engine:move("scan_inner", terms, INNER_FIT) or terms
+  for _, term in ipairs(engine:move("evaluate", terms)) do
+    values[term.constant] = math.min(values[term.constant] or math.huge, term.value)
+  end
+  table.sort(values)
+  return values
+end
+
+--- How far any value lies from the nearest of the others, relative to its size. Both lists are sorted.
+---@param values number[]
+---@param others number[]
+---@return number
+local function farthest(values, others)
+  local place, largest = 1, 0
+  for _, value in ipairs(values) do
+    while others[place + 1] and others[place + 1] <= value do
+      place = place + 1
+    end
+    local distance = math.min(math.abs(others[place] - value), math.abs((others[place + 1] or math.huge) - value))
+    largest = math.max(largest, distance / math.max(1, math.abs(value)))
+  end
+  return largest
+end
+
+--- One constant or alternative among many is seldom the best on a test ket, so a symmetry must permute them all.
+---@param generator Generator
+---@return boolean
+function Checker:permutes_choices(generator)
+  if #self.engine.constants < 2 then
+    return true
+  end
+  local ket = self.kets[1]
+  self.choices = self.choices or self:choice_values(ket, MORE_INNER_STARTS // 4)
+  for _, tries in ipairs { INNER_STARTS, self.engine.formula.inner[1] and MORE_INNER_STARTS or nil } do
+    local moved = self:choice_values(generators.apply(generator, ket, self.dims), tries)
+    if math.max(farthest(moved, self.choices), farthest(self.choices, moved)) <= self.formula_tolerance then
+      return true
+    end
+  end
+  return false
+end
+
 --- A search of the inner vectors can miss, so a difference is believed only after a longer one.
 ---@param generator Generator
 ---@return number change the largest of the formula, beyond what rounding explains
@@ -119,6 +175,7 @@ function Checker:accepts(generator)
   end
   return self:change_of(self.rho, generator) <= self.state_tolerance
     and (not (formula.inner[1] or formula.extra) or self:formula_change(generator) == 0)
+    and self:permutes_choices(generator)
 end
 
 --- Raises an error that says what the generator changes, if anything.
@@ -133,25 +190,19 @@ function Checker:require(generator, what, name)
   change = self:formula_change(generator)
   if change > 0 then
     check.fail("%s does not leave the formula of %s unchanged: it moves it by %.2g on a random ket", what, name, change)
+  elseif not self:permutes_choices(generator) then
+    check.fail("%s does not leave the formula of %s unchanged: it does not permute its %s", what, name,
+      self.engine.formula.alternatives and "alternatives" or "constants")
   end
 end
 
---- A formula may have a branch that no test ket met. What the value rests on is that the terms' own orbits are level.
----@param list Generator[]
+--- By how much the formula is worse on other kets than on the terms, on average.
+---@param moved Matrix[]
 ---@param found Result
 ---@param values number[] of the formula on the terms
----@return boolean
-function Checker:accepts_terms(list, found, values)
-  local engine, moved, excess = self.engine, {}, 0
-  for index, ket in ipairs(found.states) do
-    for step = 1, 2 * #list + 2 do
-      local generator = list[step <= #list and step or self.source:index(#list)]
-      if step > #list or self.source:uniform() < 0.7 then
-        ket = generators.apply(generator, ket, self.dims, 9 * self.source:normal())
-      end
-    end
-    moved[index] = ket
-  end
+---@return number
+function Checker:excess(moved, found, values)
+  local engine, excess = self.engine, 0
   for index, term in ipairs(self:best_terms(moved)) do
     local own = values[index] / engine.unit
     if term.value > own + self.formula_tolerance and engine.formula.inner[1] then
@@ -163,7 +214,29 @@ function Checker:accepts_terms(list, found, values)
       excess = excess + found.weights[index] * math.max(0, term.value - own - spread / math.abs(engine.unit))
     end
   end
-  return excess <= 10 * self.formula_tolerance
+  return excess
+end
+
+--- A formula may have a branch that no test ket met. What the value rests on is that the terms' own orbits are level.
+---@param list Generator[]
+---@param found Result
+---@param values number[] of the formula on the terms
+---@return boolean
+function Checker:accepts_terms(list, found, values)
+  local moved = table.move(found.states, 1, #found.states, 1, {})
+  for _ = 1, self.engine.formula.built_in and BUILT_IN_ORBIT_POINTS or ORBIT_POINTS do
+    for index in ipairs(moved) do
+      for _, generator in ipairs(list) do
+        if self.source:uniform() < 0.5 then
+          moved[index] = generators.apply(generator, moved[index], self.dims, 9 * self.source:normal())
+        end
+      end
+    end
+    if self:excess(moved, found, values) > 10 * self.formula_tolerance then
+      return false
+    end
+  end
+  return true
 end
 
 --- The caller closes it.
