@@ -94,6 +94,24 @@ describe("q.least", function()
     assert.equal(2, result.support.columns)
   end)
 
+  it("takes data near the boundary for none on it", function()
+    local data = {}
+    for index, letters in ipairs { "XXXX", "ZZII", "IZZI", "IIZZ" } do
+      data[index] = { operator = letters, value = 0.999 }
+    end
+    local result = q.least(M.linear_entropy, data)
+    assert.is_nil(result.support)
+    assert.near(0.998 ^ 2 / 2, result.value, 1e-9)
+  end)
+
+  it("leaves terms on their cusps, and still fits the data", function()
+    for seed, case in ipairs { { M.root_tangle, S.ghz(3), 0.6 }, { M.g_concurrence, S.maximally_entangled(3), 0.7 } } do
+      local result = q.least(case[1], fidelity(case[2], 0.9), { seed = seed })
+      assert.near(case[3], result.value, 1e-7)
+      assert.near(0.9, result.state:expect(case[2]:projector()), 1e-12)
+    end
+  end)
+
   it("refuses data that no state has", function()
     for _, data in ipairs {
       { { operator = "XI", value = 0.9 }, { operator = "ZI", value = 0.9 } },
@@ -118,6 +136,11 @@ describe("q.least", function()
       ["has 8 levels"] = { M.concurrence, { good[1], { operator = "XXX", value = 0 } } },
       ["concave"] = { M.stabilizer_purity, good },
       ["depends on the state"] = { M.holevo_information, good, { channel = { q.eye(4) } } },
+      ["last step depends"] = { q.measure { pure = M.linear_entropy.pure,
+        finish = function(roof, rho) return roof + rho:expect(P "XX") end }, good },
+      ["the key 'ZZ'"] = { M.concurrence, { good[1], ZZ = { operator = "ZZ", value = 0.9 } } },
+      ["an earlier one has {2, 3}"] = { M.negativity,
+        { { operator = S.random { 2, 3 }, low = 0 }, { operator = S.random { 3, 2 }, low = 0 } } },
       ["no option terms"] = { M.concurrence, good, { terms = 3 } },
       ["NaN"] = { function(psi) return q.log(q.abs2(psi[1]) - 1e-3) end, good },
     } do

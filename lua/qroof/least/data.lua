@@ -85,12 +85,32 @@ local function checked_range(datum, what)
   return low, high
 end
 
+--- Whether the shorter list only joins neighbours of the longer one.
+---@param a integer[]
+---@param b integer[]
+---@return boolean
+local function are_compatible(a, b)
+  local fine, coarse, size, place = #a > #b and a or b, #a > #b and b or a, 1, 1
+  for _, levels in ipairs(fine) do
+    size = size * levels
+    if size == coarse[place] then
+      size, place = 1, place + 1
+    end
+  end
+  return size == 1
+end
+
 ---@param given any
 ---@return Data
 function data.check(given)
   local valid = type(given) == "table" and type(given[1]) == "table"
   check.that(valid, "the data", "a list of tables such as { operator = ..., value = ... }", given)
   check.integer(#given, "the number of data", 1, MOST_DATA)
+  for key in pairs(given) do
+    if math.type(key) ~= "integer" or key < 1 or key > #given then
+      check.fail("the data must be a list without gaps or names, but have the key %s", check.describe(key))
+    end
+  end
   local checked = { operators = {}, low = {}, high = {}, dims = {} }
   for index = 1, #given do
     local what = ("datum %d"):format(index)
@@ -98,6 +118,9 @@ function data.check(given)
     local operator, dims, levels = checked_operator(datum.operator, "the operator of " .. what)
     if levels ~= (checked.levels or levels) then
       check.fail("the operator of %s has %d levels, but the first has %d", what, levels, checked.levels)
+    elseif #dims > 1 and #checked.dims > 1 and not are_compatible(dims, checked.dims) then
+      check.fail("the operator of %s has dims {%s}, but an earlier one has {%s}", what, table.concat(dims, ", "),
+        table.concat(checked.dims, ", "))
     end
     checked.operators[index], checked.levels = operator, levels
     checked.dims = #dims > #checked.dims and dims or checked.dims

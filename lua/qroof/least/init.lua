@@ -56,7 +56,8 @@ local function require_convex(call, dims)
     local roof = (outcome.limit(measure) or 1) + (is_convex and 0.25 or -0.25)
     call.rho = native.from_list(levels, levels, { 1 }):with_dims(dims)
     local on_ket = outcome.last_step(call, roof)
-    call.rho = (construct.eye(levels) / levels):with_dims(dims)
+    local generic = native.gaussian(levels, 2, 1) -- many functions agree on a basis ket and on white noise
+    call.rho = native.operations.gram(generic / generic:norm()):with_dims(dims)
     if math.abs(outcome.last_step(call, roof) - on_ket) > 1e-12 * math.abs(on_ket) then
       check.fail("q.least cannot take %s, whose last step depends on the state itself", measure.name)
     end

@@ -19,7 +19,7 @@ local support = {}
 local FITTING, REACHED = 1e-9, 1e-12
 -- A support that is found from a state is good to the root of the rounding, and so are the data within it.
 local SUPPORT_SLACK = 1e-6
-local EMPTY_LEVEL = 1e-12
+local EMPTY_LEVEL, TRIAL_LEVEL = 1e-12, 1e-9
 -- Away from the boundary the steps converge quadratically, and so few of them are enough.
 local QUICK_STEPS, MOST_STEPS = 16, 400
 local PROBE_TERMS, MOST_GENERIC_LEVELS = 16, 1024
@@ -128,10 +128,21 @@ local function mixture(terms)
   return native.operations.gram(native.from_bytes(#terms, #terms[1].row, table.concat(rows)):transpose())
 end
 
+--- A fit can leave a level empty that the data allow: ten correlators of 0.9 give it 0.05^10. So such levels are given
+--- some weight, which a second fit takes away only where the data demand it.
+---@param space Space
+---@param box Box
 ---@param terms MomentTerm[]
 ---@return Matrix? basis nil if the state has full rank
-local function occupied_subspace(terms)
+local function occupied_subspace(space, box, terms)
   local values, vectors = native.eigen(mixture(terms))
+  if values[#values] < EMPTY_LEVEL then
+    local filled = {}
+    for index = 1, #values do
+      filled[index] = { row = vectors:column(index), weight = math.max(values[index], TRIAL_LEVEL) }
+    end
+    values, vectors = native.eigen(mixture((fit(space, filled, box, MOST_STEPS))))
+  end
   local rank = #values
   while values[rank] < EMPTY_LEVEL do
     rank = rank - 1
@@ -172,8 +183,8 @@ local function examine(problem, source)
   if eigenspace or size == 1 or count < size and not (is_slow and size <= MOST_GENERIC_LEVELS) then
     return eigenspace or nil
   end
-  local subspace =
-    occupied_subspace(count < size and fit(space, mixed_terms(size, size, source), box, MOST_STEPS) or terms)
+  local generic = count < size and fit(space, mixed_terms(size, size, source), box, MOST_STEPS) or terms
+  local subspace = occupied_subspace(space, box, generic)
   problem.slack = subspace and SUPPORT_SLACK or problem.slack
   return subspace
 end
