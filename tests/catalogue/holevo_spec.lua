@@ -106,6 +106,15 @@ describe("q.holevo_capacity", function()
     end
   end)
 
+  it("keeps the levels that a low energy leaves almost empty", function()
+    local levels = q.ket { 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11 }
+    local gibbs = states.thermal(q.diag(levels), 4.6)
+    local energy = gibbs:expect(q.diag(levels))
+    local result = q.holevo_capacity({ q.eye(12) }, { hamiltonian = q.diag(levels), energy = energy })
+    near(gibbs:entropy(), value(result), 1e-10)
+    assert.is_nil(result.support)
+  end)
+
   it("takes any constraints, on the boundary too, and refuses those that nothing meets", function()
     local constraints = { { operator = "X", value = 0.3 }, { operator = "Z", low = 0.4 },
       { operator = "Y", high = 0.4 } }
