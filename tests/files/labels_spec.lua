@@ -46,6 +46,7 @@ describe("a matrix is read with", function()
     ["named halves"] = "re0,re1,im0,im1\n0.75,0.25,0,-0.5\n-0.125,0.25,0.5,0",
     ["an element on each line"] = "row,col,real,imag\nV,H,-0.125,0.5\nH,H,0.75,0\nH,V,0.25,-0.5\nV,V,0.25,0",
     ["elements labelled at the right"] = "im,re,col,row\n0,0.75,H,H\n-0.5,0.25,V,H\n0.5,-0.125,H,V\n0,0.25,V,V",
+    ["indices after the elements"] = "imag,real,col,row\n0,0.75,0,0\n-0.5,0.25,1,0\n0.5,-0.125,0,1\n0,0.25,1,1",
     ["elements counted from 1"] = "# i j re im\n1 1 0.75 0\n2 1 -0.125 0.5\n1 2 0.25 -0.5\n2 2 0.25 0",
     ["named elements"] = "rho_00 0.75\nrho_10 -0.125+0.5i\nrho_01 0.25-0.5i\nrho_11 0.25",
     ["labels that place it"] = { ",V,H\nH,0.25-0.5i,0.75\nV,0.25,-0.125+0.5i", { layout = "labelled" } },
@@ -63,6 +64,7 @@ end)
 describe("a ket is read with", function()
   support.collect_warnings()
   reads(q.ket { 0.6, 0, 0, 0.8 * i }, {
+    ["bit strings after the amplitudes"] = "amplitude,state\n0.6,00\n0,01\n0,10\n0.8i,11",
     ["the header re,im"] = "re,im\n0.6,0\n0,0\n0,0\n0,0.8",
     ["errors and probabilities"] = "state,im,re,re_err,p\nHH,0,0.6,0.1,0.36\nHV,0,0,0,0\nVH,0,0,0,0\nVV,0.8,0,0.1,0.64",
     ["moduli and phases"] = "amplitude,phase (deg)\n0.6,0\n0,0\n0,0\n0.8,90",
@@ -114,6 +116,7 @@ describe("a text is refused for", function()
     ["counts"] = { "Measured counts\n40\n60", "holds probabilities or counts" },
     ["probabilities that disagree"] = { "re,im,prob\n0.6,0,0.5\n0,0.8,0.5", "not the squared modulus" },
     ["phases without a unit"] = { "abs,phase\n0.6,0\n0.8,1.5", "rad or deg" },
+    ["bit strings out of order at the end"] = { "amplitude,state\n0.6,00\n0,11\n0,10\n0.8,01", "out of order" },
     ["a column of unknown meaning"] = { "time,re,im\n0.5,0.6,0\n1.5,0,0.8", "'time' is neither" },
     ["a named column that is empty"] = { "re,im\n0.6,\n0.8,", "names 2 columns, but the rows have 1" },
     ["a header alone"] = { "re,im", "no table" },

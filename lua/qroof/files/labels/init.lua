@@ -139,6 +139,22 @@ local function take_index(found)
   found.index[#found.index + 1] = column
 end
 
+--- Moves whole numbers under a name such as "row" or "state" from the end of each row to its start.
+---@param found Table
+local function lead_with_indices(found)
+  local header, width = found.header, #found.rows[1]
+  if not header or #header ~= width or found.index[1] or role_of(header, 1) == "index" then
+    return
+  end
+  while role_of(header, width) == "index" and #header[width].text > 1
+    and not rows.find({ column_of(found.rows, width) }, function(cell) return not is_whole(cell) end) do
+    table.insert(header, 1, table.remove(header))
+    for _, row in ipairs(found.rows) do
+      table.insert(row, 1, table.remove(row))
+    end
+  end
+end
+
 --- Whether the first two columns give a row and a column, by their names or by counting through a matrix.
 ---@param found Table
 ---@return boolean
@@ -250,6 +266,9 @@ function labels.to_array(found, options)
     table.remove(found.index[1] or {}, 1)
     found.header = (basis.is_counting(first) or are_bit_strings(first)) and first or nil
     found.rows[1] = found.rows[1] or fault.at(first[1].at, "no numbers follow the header")
+  end
+  if is_index == nil and options.layout ~= "plain" then
+    lead_with_indices(found)
   end
   if is_index == nil then
     is_index = (found.corner == "empty" or not has_element_columns(found)) and has_index(found)
