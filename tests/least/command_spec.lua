@@ -24,6 +24,17 @@ describe("qroof least", function()
     assert.equal(printed, cli.output(space, [[-e 'print(q.load "out.json")']]))
   end)
 
+  it("has a result whose terms are verified, and whose bounds are left unchecked without the data", function()
+    local space <close> = Workspace.new()
+    space:write("data.csv", "XX,0.9,0.01\nZZ,0.8,0.01\n")
+    cli.output(space, "least linear_entropy data.csv --prove 1e-4 --lower-bound --save out.json")
+    q.save(space:path "state.npy", q.load(space:path "out.json").state)
+    local printed = cli.run(space, "verify out.json state.npy")
+    assert.matches("ok +value", printed)
+    assert.equal(3, select(2, printed:gsub("it needs the data", "")))
+    assert.is_nil(printed:find "FAILED")
+  end)
+
   it("refuses what it might misread", function()
     local space <close> = Workspace.new()
     for text, message in pairs {

@@ -18,6 +18,19 @@ local function check_confidence(claim)
   end
 end
 
+--- In a result of q.least this field speaks of all the states that fit its data, and one state cannot confirm it.
+---@param field string
+---@param run Check
+---@return Check
+local function of_one_state(field, run)
+  return function(claim)
+    if claim.result.data_count and claim.result[field] then
+      return "unchecked", "it needs the data; q.least repeats it from those, with the result's seed"
+    end
+    return run(claim)
+  end
+end
+
 ---@type {subject: string, run: Check}[]
 local CHECKS = {
   { subject = "state", run = decomposition.check_state },
@@ -25,9 +38,9 @@ local CHECKS = {
   { subject = "value", run = mean.check },
   { subject = "symmetry", run = orbits.check },
   { subject = "constraints", run = decomposition.check_constraints },
-  { subject = "witness", run = witness.check },
-  { subject = "lower bound", run = certificate.check },
-  { subject = "interval", run = interval.check },
+  { subject = "witness", run = of_one_state("witness", witness.check) },
+  { subject = "lower bound", run = of_one_state("lower_bound", certificate.check) },
+  { subject = "interval", run = of_one_state("interval", interval.check) },
   { subject = "confidence", run = check_confidence },
 }
 
