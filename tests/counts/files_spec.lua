@@ -62,9 +62,23 @@ describe("a file of counts", function()
     near(q.tomography(counts), state_of(table.concat(lines, "\n")))
   end)
 
+  it("gets those zeros back beside an unmeasured qubit, whose digit may also be left out", function()
+    for _, rows in ipairs { "XI,0,500\nXI,1,400\nXI,10,60\nXI,11,40\n", "XI,0,900\nXI,1,100\n" } do
+      space:write("counts", rows)
+      local datum = q.expectations(space:path "counts")[1]
+      assert.is_true(0.7 < datum.low and datum.low < 0.8 and 0.8 < datum.high and datum.high < 0.9)
+    end
+  end)
+
+  it("takes no parity or eigenvalue of a whole string for an outcome", function()
+    fails(function() state_of "XX,0,900\nXX,1,100\n" end, "an outcome of XX", "for each qubit")
+    fails(function() state_of "setting,+1,-1\nXX,900,100\n" end, "both signs and digits", "q.least")
+  end)
+
   it("is refused by its line where counts would be lost or misread", function()
     for problem, text in pairs {
       ["line 7 repeats the outcome '0' of 'X'"] = ROWS .. "X,0,3\n",
+      ["repeats the outcome '01' of 'XX'"] = "XX,01,5\nXX,1,3\n",
       ["line 1 is no row of counts"] = "Q,0,5\n" .. ROWS,
       ["line 7, column 1: expected a setting"] = ROWS .. "Total,,2200\n",
       ["line 6, column 3: expected a count, but found nothing"] = ROWS:sub(1, -5),

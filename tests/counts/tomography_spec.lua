@@ -103,6 +103,13 @@ describe("q.tomography", function()
     assert.same({ 2, 3 }, found.dims)
   end)
 
+  it("keeps runs with unequal shots apart when an effect of zero follows them", function()
+    local list = counts_support.as_effects { X = { ["0"] = 8, ["1"] = 2 }, Y = { ["0"] = 50, ["1"] = 50 },
+      Z = { ["0"] = 700, ["1"] = 300 } }
+    list[#list + 1] = { effect = q.zeros(2), count = 0 }
+    near(S.bloch(0.6, 0, 0.4), q.tomography(list), 1e-7)
+  end)
+
   it("refuses counts that do not determine the state, and points to q.least", function()
     local counts = q.simulate_counts(S.bell(), 10)
     counts.XY, counts.ZY = nil, { ["00"] = 0 }
@@ -121,6 +128,7 @@ describe("q.tomography", function()
       ["at most 8 qubits"] = { XXXXXXXXX = {} },
       ["given twice"] = { x = {}, X = {} },
       ["an outcome of XX"] = { XX = { ["0"] = 1 } },
+      ["both signs and digits"] = { IX = { ["+1"] = 9, ["-1"] = 1 } },
       ['such as "0", but got 1'] = { X = { 5, 5 } },
       ["the count of 0 in X"] = { X = { ["0"] = -1 } },
       ["the count of 1 in X"] = { X = { ["1"] = 0 / 0 } },

@@ -82,6 +82,10 @@ end
 ---@return string
 local function digits_of(name, letters, outcome, reversed)
   local digits = type(outcome) == "string" and outcome:gsub("[-+ ]", DIGITS) or "?"
+  if digits ~= "?" and outcome:find "[-+]" and outcome:find "%d" then
+    check.fail("the outcome %s of %s has both signs and digits. Write + or 0 for each qubit that gave +1, and - or 1 "
+      .. "for -1; the mean of a whole Pauli string is a datum for q.least", check.describe(outcome), name)
+  end
   digits = (reversed == "outcomes" or reversed == "both") and digits:reverse() or digits
   return not digits:find "[^01]" and spread(letters, digits)
     or check.fail("an outcome of %s must be a string with a 0 or a 1 for each qubit, such as \"%s\", but got %s", name,

@@ -64,7 +64,7 @@ local function scale_of(sum)
   return scale > 0 and (sum - scale * construct.eye(sum.rows)):norm() <= ROUNDING * scale * sum.rows and scale or nil
 end
 
---- A setting ends wherever its effects add up to a multiple of the identity. If some are left over, all are one.
+--- A setting ends wherever its effects add up to a multiple of the identity. If more than zeros are left, all are one.
 ---@param effects Matrix[]
 ---@return Setting[]
 local function consecutive_settings(effects)
@@ -76,7 +76,7 @@ local function consecutive_settings(effects)
       settings[#settings + 1], setting, sum = setting, {}, 0
     end
   end
-  return setting[1] and { all } or settings
+  return (not settings[1] or setting[1] and sum:norm() > 0) and { all } or settings
 end
 
 ---@param list table[]

@@ -134,7 +134,6 @@ local function find_columns(records)
   return fault.raise("%s%s", doubtful and ("line %d is no row of counts: "):format(doubtful.line) or "", LAYOUTS)
 end
 
---- A spreadsheet drops the leading zeros of an outcome.
 ---@param counts table
 ---@param line integer
 ---@param setting string
@@ -142,9 +141,6 @@ end
 ---@param count number
 local function add(counts, line, setting, outcome, count)
   setting = setting:upper()
-  if outcome:find "^[01]+$" and not setting:find "I" then
-    outcome = ("0"):rep(#setting - #outcome) .. outcome
-  end
   counts[setting] = counts[setting] or {}
   if counts[setting][outcome] then
     fault.raise("line %d repeats the outcome %s of %s; add up the counts of repeated runs", line, fault.quote(outcome),
@@ -185,6 +181,41 @@ local function check_other_columns(header, record, columns)
   end
 end
 
+---@param tally table<string, number>
+---@return integer
+local function longest_outcome(tally)
+  local longest = 0
+  for outcome in pairs(tally) do
+    longest = math.max(longest, #outcome)
+  end
+  return longest
+end
+
+--- A spreadsheet drops the leading zeros of an outcome. Short outcomes may also be parities, or leave out the digits
+--- of unmeasured qubits. So a longer one must show the loss: anywhere in the file, or in the setting if that has an I.
+---@param counts table<string, table<string, number>>
+---@return table<string, table<string, number>>
+local function with_leading_zeros(counts)
+  local restored, longest = {}, 0
+  for _, tally in pairs(counts) do
+    longest = math.max(longest, longest_outcome(tally))
+  end
+  for setting, tally in pairs(counts) do
+    local measured = #setting:gsub("I", "")
+    local has_all_digits = longest_outcome(tally) > measured or measured == #setting and longest >= measured
+    restored[setting] = {}
+    for outcome, count in pairs(tally) do
+      local whole = has_all_digits and outcome:find "^[01]+$" and ("0"):rep(#setting - #outcome) .. outcome or outcome
+      if restored[setting][whole] then
+        fault.raise("it repeats the outcome %s of %s; add up the counts of repeated runs", fault.quote(whole),
+          fault.quote(setting))
+      end
+      restored[setting][whole] = count
+    end
+  end
+  return restored
+end
+
 ---@param text string
 ---@return table
 return function(text)
@@ -207,5 +238,8 @@ return function(text)
         label_at(record, columns.outcome, "outcome"), count_at(record, columns.count))
     end
   end
-  return next(counts) and counts or fault.raise "it has a header, but no counts"
+  if not next(counts) then
+    fault.raise "it has a header, but no counts"
+  end
+  return columns.effect and counts or with_leading_zeros(counts)
 end
