@@ -20,19 +20,24 @@ local function turned(rho)
   return unitary * rho * unitary:dagger()
 end
 
---- With white noise, the GHZ state is separable up to the weight 1 / (1 + 2^(n - 1)).
+--- With white noise, the GHZ state is separable up to the weight 1 / (1 + 2^(n - 1)). A state on the axes of the
+--- measurement has outcomes that never come.
 ---@param qubits integer
 ---@return {[1]: string, [2]: Matrix}[]
 local function cases(qubits)
-  local ghz = S.ghz(qubits)
+  local ghz, ground = S.ghz(qubits), S.basis(("0"):rep(qubits))
+  local damped = S.mixture({ 0.1, 0.9 }, { S.w(qubits), ground })
   return {
-    { "product", turned(S.basis(("0"):rep(qubits)):projector()) },
+    { "product", turned(ground:projector()) },
     { "nearly separable", turned(S.with_white_noise(ghz, 1 - 1 / (1 + 2 ^ (qubits - 1)) - 0.02)) },
-    { "nearly product", turned(S.with_white_noise(0.999 ^ 0.5 * S.basis(("0"):rep(qubits))
+    { "nearly product", turned(S.with_white_noise(0.999 ^ 0.5 * ground
       + 0.001 ^ 0.5 * S.basis(("1"):rep(qubits)), 0.01)) },
     { "nearly pure", S.with_white_noise(S.random_ket(ghz.dims, { seed = 1 }), 0.01) },
     { "pure, maximal", turned(ghz:projector()) },
     { "generic", S.random(ghz.dims, { rank = qubits + 1, seed = 3 }) },
+    { "damped", turned(damped) },
+    { "damped, on the axes", damped },
+    { "pure, maximal, on the axes", ghz:projector() },
   }
 end
 

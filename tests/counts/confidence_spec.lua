@@ -71,6 +71,18 @@ describe("q.confidence", function()
     assert.equal(1, bar.high)
   end)
 
+  it("reaches a state on the edge, whose noisy neighbours are far less entangled", function()
+    holds(q.confidence(M.geometric_entanglement, q.simulate_counts(S.ghz(3), 1000)), 0.5, 0.15)
+    for _, weight in ipairs { 0.05, 0.5 } do
+      local damped, misses = S.mixture({ weight, 1 - weight }, { S.bell "psi-", S.basis "00" }), 0
+      for seed = 1, 12 do
+        local bar = q.confidence(M.concurrence, q.simulate_counts(damped, 1000, { seed = seed }))
+        misses = misses + (bar.high < weight and 1 or 0)
+      end
+      assert(misses <= 2, misses .. " of 12 high ends miss")
+    end
+  end)
+
   it("finds the entangled states beside a separable estimate", function()
     local bar = q.confidence(M.concurrence, q.simulate_counts(noisy_bell(0.68), 4000))
     assert.is_true(bar.value < 1e-9 and bar.high > 0.005 and bar.high < 0.05)

@@ -14,9 +14,11 @@ local ends = {}
 local TRAINING_SHARE = 0.3
 -- Shares of white noise, in units of levels / √shots, which is about the shot noise of an estimate's small eigenvalues.
 -- More noise gives a witness that is further from the best, but less steep, and so better known from the counts.
-local TRAINING_NOISES, ASCENT_NOISE = { 1, 1 / 4, 1 / 16 }, 1 / 2
+local TRAINING_NOISES, ASCENT_NOISES = { 1, 1 / 4, 1 / 16 }, { 1 / 2, 1 / 8, 1 / 32, 1 / 128 }
 local LEAST_NOISE, MOST_NOISE = 1e-6, 1 / 2
--- The ascent ends when a round moves its end, and its reach, by less than this share of a margin.
+-- Noise that would change so many shots is none to speak of.
+local FAINT_SHOTS = 0.1
+-- An ascent ends when a round moves its end, and its reach, by less than this share of a margin.
 local MOST_ROUNDS, SMALL_MOVE = 10, 0.1
 local MOST_RANDOM_STARTS = 3
 
@@ -110,23 +112,25 @@ end
 --- largest such bound that an ascent meets. It goes from a witness to the state that the counts allow and the witness
 --- favours most, or on to where the witness leaves the floor, and takes the witness of that state.
 ---@param task IntervalTask
----@return number
-function ends.upper(task)
+---@param noise number
+---@return number high
+---@return number top a value that some ket reaches
+local function witness_ascent(task, noise)
   local tangents, sample, dims = task.tangents, task.fit.sample, task.experiment.dims
   local function tangent_near(rho)
-    return tangents:at(hedged(rho, ASCENT_NOISE, sample.shots, dims))
+    return tangents:at(hedged(rho, noise, sample.shots, dims))
   end
-  local guess = hedged(task.fit.state, ASCENT_NOISE, sample.shots, dims)
+  local guess = hedged(task.fit.state, noise, sample.shots, dims)
   local margin = math.sqrt(-2 * math.log(task.risk))
   local tangent, high, reach, top = first_slope(task, tangent_near), -math.huge, math.huge, -math.huge
   local floor, estimator = tangents.floor, nil
   for _ = 1, MOST_ROUNDS do
     if tangent.is_cut then
-      return math.huge
+      return math.huge, math.huge
     elseif tangent.is_flat then
       floor, reach = math.max(floor, tangent.value), 2 * reach
       if not estimator then
-        return tangent.value
+        return tangent.value, tangent.value
       end
     else
       estimator = new_estimator(-tangent.witness, guess, sample, task.risk)
@@ -141,8 +145,50 @@ function ends.upper(task)
     local moved = guess - reach * estimator.direction
     tangent = tangent_near(states.nearest(moved + (1 - moved:trace()) / guess.rows * construct.eye(guess.rows)))
   end
-  high = math.max(high, floor)
-  return high > top and math.min(high, tangents:ceiling()) or high
+  return math.max(high, floor), top
+end
+
+--- The largest value that an ascent meets among the states themselves, within the likelihood ratio of the risk. It
+--- reaches the edge of the states, where a root of a small eigenvalue can hide the measure from any noisy neighbour.
+---@param task IntervalTask
+---@return number
+local function likelihood_ascent(task)
+  local tangents, fit = task.tangents, task.fit
+  local noise = FAINT_SHOTS / fit.state.rows / math.sqrt(fit.sample.shots)
+  local function tangent_near(rho)
+    return tangents:at(hedged(rho, noise, fit.sample.shots, task.experiment.dims))
+  end
+  local tangent, most_deviance = first_slope(task, tangent_near), fit.deviance - 2 * math.log(task.risk)
+  local estimate, high = fit.state:expect(tangent.witness), -math.huge
+  for _ = 1, MOST_ROUNDS do
+    if tangent.is_flat or tangent.is_cut then
+      break
+    end
+    local favoured = likelihood.favoured(fit.sample, tangent.witness, most_deviance, tangents.budget)
+    tangent = tangent_near(favoured or fit.state)
+    local gain = tangent.value - high
+    high = math.max(high, tangent.value)
+    if gain <= SMALL_MOVE * (high - estimate) then
+      break
+    end
+  end
+  return tangent.is_cut and math.huge or high
+end
+
+--- A bound that a likely state exceeds came from too noisy a neighbour, so the noise falls until the bound is above.
+---@param task IntervalTask
+---@return number
+function ends.upper(task)
+  local likely = likelihood_ascent(task)
+  local high, top = likely, likely
+  for _, noise in ipairs(likely < math.huge and ASCENT_NOISES or {}) do
+    local bound, reached = witness_ascent(task, noise)
+    high, top = math.max(high, bound), math.max(top, reached)
+    if bound >= likely then
+      break
+    end
+  end
+  return high > top and math.min(high, task.tangents:ceiling()) or high
 end
 
 return ends

@@ -9,6 +9,7 @@ local likelihood = {}
 
 -- Keeps 0 / 0 and ln 0 out of the outcomes that never came.
 local TINY = 1e-100
+local BISECTIONS = 8
 
 ---@param operator Matrix positive definite
 ---@return Matrix
@@ -37,6 +38,33 @@ function likelihood.deviance(sample, rho)
   local expected = sample.exposures:hadamard(sample.effects:traces(rho)) / rho:expect(sample.efficiency)
   local logarithms = operations.log(operations.larger(expected, TINY))
   return 2 * (operations.xlogx(sample.counts) - sample.counts:hadamard(logarithms)):sum()
+end
+
+--- The state with nearly the largest mean of an operator, among those whose deviance is at most so much. A penalty
+--- that is added to the efficiency trades likelihood for that mean, and its size is found by bisection.
+---@param sample Sample
+---@param operator Matrix Hermitian, and no multiple of the identity
+---@param most_deviance number
+---@param budget Budget
+---@return Matrix? state unless every one that was tried has a larger deviance
+function likelihood.favoured(sample, operator, most_deviance, budget)
+  local levels, tilted = operator.rows, setmetatable({}, { __index = sample })
+  local penalty = (operator:eigenvalues():max() * construct.eye(levels) - operator):reshape(levels, levels)
+  local light, heavy, best = 1 / (2 * sample.shots), 2 * sample.shots, nil
+  for _ = 1, BISECTIONS do
+    if budget:stopped_by() then
+      break
+    end
+    local size = math.sqrt(light * heavy)
+    tilted.efficiency = sample.efficiency + size / penalty:norm() * penalty
+    local rho = likelihood.maximize(tilted)
+    if likelihood.deviance(sample, rho) <= most_deviance then
+      light, best = size, rho
+    else
+      heavy = size
+    end
+  end
+  return best
 end
 
 return likelihood
