@@ -59,9 +59,12 @@
 // Hessians are differences of gradients, so they are good to about the step, and no flatter direction is believed.
 #define DIFFERENCE_STEP 1e-7
 #define LEAST_DAMPING 1e-7
-// A step must stay well inside a smoothed kink, and above rounding, so the narrowest kinks are left to L-BFGS.
+// A step must stay well inside a smoothed kink.
 #define DIFFERENCE_STEP_PER_WIDTH 1e-5
-#define LEAST_NEWTON_WIDTH 5e-7
+// It must also stay above rounding, so a narrower kink than this borrows its curvature from a wider one.
+#define LEAST_CURVATURE_WIDTH 5e-7
+// A narrow kink's residual says little of the distance to the minimum, so borrowed curvature has a fixed damping.
+#define BORROWED_DAMPING 1e-3
 
 // Polishing
 

@@ -46,6 +46,7 @@ typedef struct {
   double width;  // of the smoothing; 0 for the exact function
   double slack;  // how far rounding may push an operand out of its domain
   bool smoothed; // whether this step or an earlier one is, which may push it further
+  bool inexact;  // whether any step of the tape is
   bool cusped;   // whether it is smoothed itself, and on a tape with a cusp
 } Step;
 

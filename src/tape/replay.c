@@ -109,6 +109,7 @@ void replay_set_width(Replay *replay, double width) {
     Step *step = &replay->steps[i];
     step->width = (node->follows_kink && node->operation->kink_degree == 2 ? sqrt(width) : width) * node->kink_scale;
     step->smoothed = smoothed |= step->width > 0;
+    step->inexact = width > 0;
     step->cusped = replay->cusped && step->width > 0;
   }
 }

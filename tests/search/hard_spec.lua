@@ -18,21 +18,25 @@ end
 describe("a cusp", function()
   it("gives Siewert and Eltschka's root tangle of a filtered GHZ-Werner state, with a small gap", function()
     local border, flip = 0.6955427036054, q.pauli_string "YY"
-    local rho, trace = filtered(q.states.with_white_noise(q.states.ghz(3), 0.2), 2)
-    local result = q.roof(function(psi)
-      local halves = psi:reshape(2, 4)
-      return 2 * q.sqrt(q.abs((halves * flip * halves:transpose()):det()))
-    end, rho, { minimum = 0 })
-    near((0.8 - border) / (1 - border) / trace, result.value, 1e-6)
-    assert.is_true(result.gap < 1e-4)
+    for _, case in ipairs { { weight = 0.8, strength = 2 }, { weight = 0.7, strength = 5 } } do
+      local rho, trace = filtered(q.states.with_white_noise(q.states.ghz(3), 1 - case.weight), case.strength)
+      local result = q.roof(function(psi)
+        local halves = psi:reshape(2, 4)
+        return 2 * q.sqrt(q.abs((halves * flip * halves:transpose()):det()))
+      end, rho, { minimum = 0 })
+      near((case.weight - border) / (1 - border) / trace, result.value, 1e-6)
+      assert.is_true(result.gap < 1e-4)
+    end
   end)
 
   it("gives the G-concurrence of an isotropic state", function()
-    local result = q.roof(function(psi)
-      return 4 * q.abs(psi:reshape(4, 4):det()) ^ 0.5
-    end, q.states.isotropic(4, { fidelity = 0.9 }), { minimum = 0 })
-    near(0.6, result.value, 1e-7)
-    assert.is_true(result.gap < 1e-4)
+    for _, side in ipairs { 4, 6 } do
+      local result = q.roof(function(psi)
+        return side * q.abs(psi:reshape(side, side):det()) ^ (2 / side)
+      end, q.states.isotropic(side, { fidelity = 0.9 }), { minimum = 0 })
+      near(1 - 0.1 * side, result.value, 1e-7)
+      assert.is_true(result.gap < 1e-4)
+    end
   end)
 
   -- Like the concurrence, any such power is least on a mixture of maximally entangled and product kets.

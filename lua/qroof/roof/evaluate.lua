@@ -6,7 +6,7 @@ local native = require "qroof.native.matrix"
 local options = require "qroof.measure.options"
 local outcome = require "qroof.measure.outcome"
 local result = require "qroof.result"
-local most_rank = require("qroof.native.roof").most_rank
+local roofs = require "qroof.native.roof"
 local search = require "qroof.measure.search"
 local spectra = require "qroof.native.state"
 local states = require "qroof.state"
@@ -61,7 +61,7 @@ local function refuse_oversize(measure, state, settings)
     return
   end
   local has_choice = measure.constants or measure.alternatives
-  local most = most_rank(state.rows, settings.terms or has_choice or settings.method == "paper")
+  local most = roofs.most_rank(state.rows, settings.terms or has_choice or settings.method == "paper")
   if spectra.rank_exceeds(state, most) then
     check.fail("%s: the search would need more memory than the limit here, which admits a rank of %d at most; %s",
       measure.name, most, result.symmetry_advice)

@@ -34,8 +34,7 @@ double search_memory(void) {
 // The differences take 2 · columns evaluations, without the manifold's share of each.
 double newton_cost(const Objective *objective, int terms) {
   const int rank = objective->rank, columns = objective->columns;
-  const bool too_narrow = objective->width > 0 && objective->width < LEAST_NEWTON_WIDTH;
-  if (too_narrow || newton_bytes(rank, columns, terms) > MOST_NEWTON_BYTES)
+  if (newton_bytes(rank, columns, terms) > MOST_NEWTON_BYTES)
     return INFINITY;
   return 1.5 * columns + newton_work(rank, columns, terms) / descent_work(objective->roof, terms);
 }

@@ -22,17 +22,21 @@ static LbfgsSettings settings_for(const Objective *objective, DescentGoal goal) 
 // One factorisation, and the steps that it preconditions. Where it fails they are plain ones. Damping by the residual
 // keeps the steps short where the model is poor, and vanishes at the minimum.
 static LbfgsOutcome newton_cycle(Manifold *manifold, Newton *newton, LbfgsSettings settings, double residual) {
-  const double width = manifold->objective->width;
+  const Objective *objective = manifold->objective;
+  const bool borrowed = objective->width > 0 && objective->width < LEAST_CURVATURE_WIDTH;
+  const Objective modelled = objective_smoothed(objective, borrowed ? 2 * LEAST_CURVATURE_WIDTH : objective->width);
+  const double width = modelled.width, damping = borrowed ? BORROWED_DAMPING : fmax(LEAST_DAMPING, residual);
   const double step = width > 0 ? fmin(DIFFERENCE_STEP, DIFFERENCE_STEP_PER_WIDTH * width) : DIFFERENCE_STEP;
   LbfgsProblem problem = manifold_problem(manifold);
   if (!newton->stiefel && !newton_init(newton, &manifold->arena, &manifold->stiefel))
     return (LbfgsOutcome){LBFGS_NO_MEMORY};
-  manifold->run->evaluations += 2 * manifold->objective->columns;
-  if (isfinite(manifold_evaluate(manifold)) &&
-      newton_factorize(newton, (CurvatureSettings){step, fmax(LEAST_DAMPING, residual)})) {
+  manifold->run->evaluations += 2 * objective->columns;
+  manifold->objective = &modelled;
+  if (isfinite(manifold_evaluate(manifold)) && newton_factorize(newton, (CurvatureSettings){step, damping})) {
     problem.precondition = newton_precondition;
     problem.preconditioner = newton;
   }
+  manifold->objective = objective;
   settings.memory = MEMORY;
   return lbfgs_minimize(manifold->point, &problem, &settings);
 }

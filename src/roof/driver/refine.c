@@ -14,7 +14,7 @@ static bool take_candidates(Driver *driver, const Decomposition *candidates) {
   return run_allocated(driver->run, ensemble_import_kets(&driver->seeds, candidates, objective, &driver->run->random) &&
                                         ensemble_choose_constants(&driver->seeds, &(Survey){0}, objective)) &&
          driver_scan(driver, objective, scan_goal(objective, driver->options->tolerance, POLISHED_DIP, 0)) &&
-         driver_grow(driver, &grown, driver->found.violators);
+         driver_grow(driver, &grown, driver->exact, driver->found.violators);
 }
 
 // A start is noted as it is, so that the result is never worse.

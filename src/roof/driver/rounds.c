@@ -28,14 +28,16 @@ bool driver_scan(Driver *driver, const Objective *objective, ScanGoal goal) {
          run_allocated(driver->run, ensemble_copy(&driver->seeds, &driver->found.minima));
 }
 
-// The deepest goes in last, so that no other disturbs it.
-bool driver_grow(Driver *driver, bool *grown, int count) {
+// The deepest goes in last, so that no other disturbs it. Making room moves the old terms by about a new one's share,
+// which must not throw them out of a smoothed kink.
+bool driver_grow(Driver *driver, bool *grown, const Objective *objective, int count) {
+  const double share = objective->width > 0 ? fmin(NEW_SHARE, objective->width) : NEW_SHARE;
   Ensemble *ensemble = &driver->answer->solution.ensemble;
   const Ensemble *minima = &driver->found.minima;
   bool allocated = ensemble_prune(ensemble, driver->exact, TWIN_DISTANCE, LEAST_SHARE);
   const int room = (driver->options->terms ? driver->options->terms : MOST_TERMS) - ensemble->count;
   for (int i = smaller(room, count) - 1; allocated && i >= 0; i--)
-    allocated = ensemble_insert(ensemble, ensemble_row(minima, i), minima->constants[i], NEW_SHARE, driver->exact);
+    allocated = ensemble_insert(ensemble, ensemble_row(minima, i), minima->constants[i], share, driver->exact);
   *grown = room > 0 && count > 0;
   return run_allocated(driver->run, allocated);
 }
@@ -54,7 +56,7 @@ static bool scan_roughly(Driver *driver, const Stage *stage, bool *rough) {
     return true;
   keep_witness(&answer->witness, &stage->objective, &answer->solution, driver->found.depth);
   *rough = driver->found.violators > 0;
-  return !*rough || driver_grow(driver, rough, driver->found.violators);
+  return !*rough || driver_grow(driver, rough, &stage->objective, driver->found.violators);
 }
 
 // Terms that crawl along a continuum of minima are too few to fit the state, so more of those minima join them.
@@ -132,7 +134,7 @@ static bool scan_fully(Driver *driver, const Stage *stage, Rounds *rounds, bool 
   bool grown = false;
   if (count && settled && !keep_fallback(rounds, &answer->solution, driver->run))
     return false;
-  if (count && !driver_grow(driver, &grown, count))
+  if (count && !driver_grow(driver, &grown, &stage->objective, count))
     return false;
   rounds->ended = stuck || (settled && !grown);
   if (!rounds->ended)

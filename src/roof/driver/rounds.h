@@ -34,7 +34,7 @@ bool driver_note(Driver *driver, const Objective *objective);
 bool driver_descend(Driver *driver, bool *settled, const Objective *objective, DescentGoal goal);
 bool driver_scan(Driver *driver, const Objective *objective, ScanGoal goal);
 // Makes terms of the last scan's lowest minima. `grown` tells whether there was room for any.
-bool driver_grow(Driver *driver, bool *grown, int count);
+bool driver_grow(Driver *driver, bool *grown, const Objective *objective, int count);
 
 // Leaves the answer's witness, and its `stop`.
 bool run_rounds(Driver *driver, const Stage *stage);

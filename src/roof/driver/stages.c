@@ -86,7 +86,7 @@ static Stage smoothed_stage(const Driver *driver, int decade, double size) {
 }
 
 // Follows the minimum to a smaller width. If the rounds ended `clean`, with no dip beyond their width, the witness is
-// renewed too, so that the gap shrinks with the bias.
+// renewed too, while the curvature is its own, so that the gap shrinks with the bias.
 static bool sharpen(Driver *driver, const Stage *stage, bool clean) {
   const Answer *answer = driver->answer;
   const bool has_newton = isfinite(newton_cost(&stage->objective, answer->solution.ensemble.count));
@@ -94,7 +94,8 @@ static bool sharpen(Driver *driver, const Stage *stage, bool clean) {
   for (int round = 0; !settled && round < (has_newton ? MOST_SHARPENING_ROUNDS : 1) && driver_going(driver); round++)
     if (!driver_descend(driver, &settled, &stage->objective, stage->descent))
       return false;
-  const bool worthwhile = clean && has_newton && driver_going(driver) &&
+  const bool worthwhile = clean && has_newton && stage->objective.width > LEAST_CURVATURE_WIDTH &&
+                          driver_going(driver) &&
                           witness_gap(&answer->witness, answer->solution.value) > stage->scan.threshold / 2;
   return !worthwhile || polish_witness(driver, &stage->objective, stage->scan.threshold);
 }

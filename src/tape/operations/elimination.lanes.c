@@ -71,7 +71,7 @@ static bool det_rule(Shape *result, const Call *call, Failure *failure) {
 // make zero has no correct digit. It counts as zero, so that a root does not magnify its noise. The test is
 // Σ |a_ij · (A⁻¹)_ji|² · squared_resolution > 1.
 static double squared_resolution(int rows) {
-  const double resolution = 4 * rows * DBL_EPSILON;
+  const double resolution = 10 * rows * DBL_EPSILON;
   return resolution * resolution;
 }
 
@@ -117,11 +117,12 @@ static Pair expand(Pair *adjugate, const Pair *a, int n) {
   return pair_select(singular, (Pair){0}, product);
 }
 
+// Under smoothing nothing counts as zero, or a descent would leave its terms on the very edge of the resolution.
 static void det_forward(const Step *step) {
   const int n = step->a.rows;
   const Pair *a = pairs(step->a.value), *adjugate = step->scratch, product = expand(step->scratch, a, n);
   Lane noise = {0};
-  for (int i = 0; i < n; i++)
+  for (int i = 0; i < n && !step->inexact; i++)
     for (int j = 0; j < n; j++)
       noise += pair_abs2(a[i * n + j]) * pair_abs2(adjugate[j * n + i]);
   const Mask unresolved = (pair_abs2(product) < squared_resolution(n) * noise) & (noise < INFINITY);
