@@ -148,7 +148,7 @@
 #define LAST_REFINING_DECADE 4
 #define LAST_DECADE 9
 // A small power is far from its smoothed form even then, so widths go on falling, as far as rounding, until it is near.
-#define UTMOST_DECADE 18
+#define FINEST_DECADE 18
 #define NEGLIGIBLE_BIAS 1e-8
 // After the refining decades, an unsettled descent is resumed at most so often.
 #define MOST_SHARPENING_ROUNDS 5

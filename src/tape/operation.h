@@ -46,8 +46,10 @@ typedef struct {
   double width;  // of the smoothing; 0 for the exact function
   double slack;  // how far rounding may push an operand out of its domain
   bool smoothed; // whether this step or an earlier one is, which may push it further
-  bool inexact;  // whether any step of the tape is
   bool cusped;   // whether it is smoothed itself, and on a tape with a cusp
+  // Whether any step of the tape is smoothed. What rounding cannot resolve is then not set to zero, or a descent would
+  // leave its terms on the very edge of the resolution.
+  bool inexact;
 } Step;
 
 // Constant data that an operation works out once, when it is recorded.

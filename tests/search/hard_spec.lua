@@ -90,6 +90,16 @@ describe("a cusp", function()
     end
   end)
 
+  it("is not left where rounding can only just tell a Schmidt weight from zero", function()
+    local rho, values = q.states.random({ 2, 3 }, { rank = 4, seed = 3 }), {}
+    for seed = 1, 3 do
+      local result = q.measures.renyi_entanglement(rho, { alpha = 0.1, seed = seed })
+      values[seed] = result.value
+      near(values[1], result.value, 1e-7)
+      assert.is_true(result.gap < 1e-5)
+    end
+  end)
+
   it("has a small gap where a Renyi entropy of low order is right, and a large one where it is wrong", function()
     local rho = q.states.isotropic(2, { fidelity = 0.9 })
     local right = q.measures.renyi_entanglement(rho, { alpha = 0.1 })

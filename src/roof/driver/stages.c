@@ -107,7 +107,7 @@ bool search_kinked(Driver *driver, Objective *objective) {
   bool clean = false;
   if (!choose_kink_unit(objective, &size, driver))
     return false;
-  for (int decade = FIRST_DECADE + (driver->options->start != NULL); decade <= UTMOST_DECADE; decade++) {
+  for (int decade = FIRST_DECADE + (driver->options->start != NULL); decade <= FINEST_DECADE; decade++) {
     const Stage stage = smoothed_stage(driver, decade, size);
     const bool refining = decade <= LAST_REFINING_DECADE;
     if (!(refining ? run_rounds(driver, &stage) : sharpen(driver, &stage, clean)))

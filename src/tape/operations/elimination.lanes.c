@@ -117,7 +117,6 @@ static Pair expand(Pair *adjugate, const Pair *a, int n) {
   return pair_select(singular, (Pair){0}, product);
 }
 
-// Under smoothing nothing counts as zero, or a descent would leave its terms on the very edge of the resolution.
 static void det_forward(const Step *step) {
   const int n = step->a.rows;
   const Pair *a = pairs(step->a.value), *adjugate = step->scratch, product = expand(step->scratch, a, n);

@@ -70,7 +70,7 @@ INLINE void zero_unresolved_lanes(Lane *values, int n, bool squared) {
     values[i] = lane_select(lane_abs(values[i]) < least, lane_of(0), values[i]);
 }
 
-INLINE void decompose(Space space, int n, int length, bool hermitian) {
+INLINE void decompose(const Step *step, Space space, int n, int length, bool hermitian) {
   if (n > JACOBI_MOST_ROWS)
     for (int lane = 0; lane < LANE_COUNT; lane++)
       decompose_lane(space, n, length, lane, hermitian);
@@ -78,7 +78,8 @@ INLINE void decompose(Space space, int n, int length, bool hermitian) {
     jacobi_hermitian(space.work, space.values, n);
   else
     jacobi_rows(space.work, space.values, n, length);
-  zero_unresolved_lanes(space.values, n, !hermitian);
+  if (!step->inexact)
+    zero_unresolved_lanes(space.values, n, !hermitian);
 }
 
 // Sorts by counting the larger values, which needs no branches. Every place is taken once, even by NaN.
@@ -147,7 +148,7 @@ static bool eigenvalues_plain(Matrix *result, const Call *call, Failure *failure
 INLINE Space diagonalize(const Step *step, int n) {
   const Space space = space_of(step, n, n);
   beside_identity(space.work, pairs(step->a.value), n);
-  decompose(space, n, n, true);
+  decompose(step, space, n, n, true);
   return space;
 }
 
@@ -186,7 +187,7 @@ INLINE void squares_forward_of(const Step *step, int n, int length) {
       rows[i * length + j] = pairs(step->a.value)[tall ? j * n + i : i * length + j];
   if (factored)
     triangular_factor(space.work, rows, n, length);
-  decompose(space, n, factored ? n : length, false);
+  decompose(step, space, n, factored ? n : length, false);
   sort_forward(lanes(step->out.value), space, n);
 }
 
