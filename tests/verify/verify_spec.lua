@@ -114,6 +114,7 @@ describe("a result fails if it has another", function()
     end)
   end
   changed("value", "criteria", "value", function(r) r.value = r.value - 1e-10 end)
+  changed("value, upwards", "criteria", "value", function(r) r.value = r.value + 1e-10 end)
   changed("value, which is NaN", "criteria", "value", function(r) r.value = 0 / 0 end)
   changed("gap, which is negative", "criteria", "witness", function(r) r.gap = -1e-9 end)
   changed("witness, too high", "criteria", "witness", function(r) r.witness = r.witness + 1e-8 * q.eye(12) end)
