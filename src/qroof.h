@@ -108,7 +108,7 @@ typedef struct {
 } qroof_function;
 
 /* Any Lua value, as data. Members that its kind does not use are zero. */
-struct qroof_value {
+struct qroof_value { /* NOLINT(clang-analyzer-optin.performance.Padding): the kind comes first, for initialisers */
   qroof_kind kind;
   const char *name; /* of a table's field */
   long long integer;

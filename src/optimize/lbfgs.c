@@ -10,10 +10,10 @@ static const double SUFFICIENT_DECREASE = 1e-4, SUFFICIENT_FLATTENING = 0.9, VAL
 enum { MOST_TRIALS = 30 };
 
 typedef struct {
+  History history;
   const LbfgsProblem *problem;
   const LbfgsSettings *settings;
   const HistoryKernels *kernels;
-  History history;
   Iterate current, trial;
   int iterations;
   double checkpoint, last_gain;
@@ -179,7 +179,7 @@ static LbfgsEnd iterate(Descent *descent) {
 
 LbfgsOutcome lbfgs_minimize(double *point, const LbfgsProblem *problem, const LbfgsSettings *settings) {
   Arena arena = {0};
-  Descent descent = {problem, settings, VARIANT(history_kernels, problem->kernels), .current.point = point};
+  Descent descent = {.problem = problem, settings, VARIANT(history_kernels, problem->kernels), .current.point = point};
   LbfgsEnd end = LBFGS_NO_MEMORY;
   if (allocate(&descent, &arena)) {
     evaluate(&descent, &descent.current);

@@ -99,8 +99,10 @@ void program_add(Program *program, double scale, Real a, Real b) {
 
 void program_add_unfolded(Program *program, Real x) {
   enum { MOST_UNFOLDED = 3 };
-  const Instruction *sum = program->failed ? NULL : &program->instructions[x.variable];
-  if (!sum || sum->kind != INSTRUCTION_SUM || sum->products || sum->squares || sum->linear > MOST_UNFOLDED) {
+  if (program->failed)
+    return;
+  const Instruction *sum = &program->instructions[x.variable];
+  if (sum->kind != INSTRUCTION_SUM || sum->products || sum->squares || sum->linear > MOST_UNFOLDED) {
     program_add(program, 1, x, real_constant(1));
     return;
   }
