@@ -6,8 +6,9 @@
 #include "roof/tuning.h"
 
 // Terms that are merely alike may both be needed, so a merge that costs more than rounding is undone and tried again
-// with a stricter idea of equal.
-static const double TWIN_DISTANCES[] = {1e-6, 1e-9, 1e-12, 1e-15};
+// with a stricter idea of equal. The last merge always stands: what it costs is the rounding of a steep formula.
+static const double TWIN_DISTANCES[] = {1e-6, 1e-9, 1e-12, 1e-15, 1e-17};
+static const double EMPTIED_DISTANCE = 1e-15;
 
 typedef struct {
   Solution *solution;
@@ -21,15 +22,15 @@ static bool copy_terms(Solution *copy, const Solution *solution, Run *run) {
   return run_allocated(run, ensemble_copy(&copy->ensemble, &solution->ensemble));
 }
 
-// Prunes the ensemble, and goes back to the saved one if that has raised the value.
-static bool try_pruning(Pruning *pruning, bool *kept, double distance) {
+// Prunes the ensemble, and goes back to the saved one if that has raised the value by more than `cost`.
+static bool try_pruning(Pruning *pruning, bool *kept, double distance, double cost) {
   Solution *solution = pruning->solution;
   if (!run_allocated(pruning->run, ensemble_prune(&solution->ensemble, pruning->objective, distance, distance / 100)))
     return false;
   if (solution->ensemble.count < pruning->saved.ensemble.count &&
       !solution_evaluate(solution, pruning->objective, pruning->run))
     return false;
-  *kept = solution->value <= pruning->saved.value + ROUNDING_COST;
+  *kept = solution->value <= pruning->saved.value + cost;
   return *kept || copy_terms(solution, &pruning->saved, pruning->run);
 }
 
@@ -71,7 +72,7 @@ static bool remove_needless_term(Pruning *pruning) {
   bool fine = factors && copy_terms(&pruning->saved, pruning->solution, pruning->run), kept;
   for (int sign = 1; fine && sign >= -1 && ensemble->count == pruning->saved.ensemble.count; sign -= 2) {
     shift_weights(ensemble, rank, factors, count, sign);
-    fine = try_pruning(pruning, &kept, TWIN_DISTANCES[COUNT_OF(TWIN_DISTANCES) - 1]);
+    fine = try_pruning(pruning, &kept, EMPTIED_DISTANCE, ROUNDING_COST);
   }
   arena_clear(&arena);
   return fine;
@@ -82,7 +83,7 @@ static bool prune(Pruning *pruning) {
   const double enough = (double)pruning->objective->rank * pruning->objective->rank;
   bool kept = false;
   for (int i = 0; i < COUNT_OF(TWIN_DISTANCES) && !kept; i++)
-    if (!try_pruning(pruning, &kept, TWIN_DISTANCES[i]))
+    if (!try_pruning(pruning, &kept, TWIN_DISTANCES[i], i + 1 < COUNT_OF(TWIN_DISTANCES) ? ROUNDING_COST : INFINITY))
       return false;
   for (int before = MOST_REDUCIBLE_TERMS + 1; ensemble->count > enough && ensemble->count < before;) {
     before = ensemble->count;

@@ -129,6 +129,15 @@ static Ranked *rank_rows(const Ensemble *ensemble, const double *scales, int ran
   return ranked;
 }
 
+// The share of the part of `row` that is orthogonal to `keeper`, given the factor of the rest. One minus the likeness
+// would lose it to rounding.
+static double orthogonal_share(const Complex *row, const Complex *keeper, Complex along, const Objective *objective) {
+  double sum = 0;
+  for (int j = 0; j < objective->rank; j++)
+    sum += abs2(row[j] - times(along, keeper[j])) * objective->inverse_metric[j];
+  return sum;
+}
+
 // Rotates two nearly parallel rows so that the first takes almost everything; the rest is of second order.
 static bool absorb(Complex *keeper, double *share, const Complex *row, double row_share, double distinct,
                    const Objective *objective) {
@@ -137,7 +146,7 @@ static bool absorb(Complex *keeper, double *share, const Complex *row, double ro
       (2 * sqrt(distinct) + 1e-12) * row_share * *share)
     return false;
   const Complex product = overlap(keeper, row, objective);
-  if (!(abs2(product) > (1 - distinct) * row_share * *share))
+  if (!(orthogonal_share(row, keeper, product / *share, objective) < distinct * row_share))
     return false;
   const double total = *share + row_share;
   const Complex factor = conj(product) * sqrt(row_share / total / abs2(product));
