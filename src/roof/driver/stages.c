@@ -12,7 +12,8 @@ static Stage stage_of(const Driver *driver, double width, DescentGoal descent, d
 }
 
 // Polishes a solution that has been scanned, and keeps its multiplier if that makes a better witness. The multiplier
-// moves so little that only the minima that are already known can end up below it.
+// moves so little that only the minima that are already known can end up below it. Terms that cannot be made
+// stationary lie under the old witness too, in dips that its scan took for level.
 static bool polish_witness(Driver *driver, const Objective *objective, double threshold) {
   Solution *solution = &driver->answer->solution;
   Witness *witness = &driver->answer->witness;
@@ -20,7 +21,8 @@ static bool polish_witness(Driver *driver, const Objective *objective, double th
       !run_allocated(driver->run, ensemble_append(&driver->seeds, &solution->ensemble)) ||
       !driver_scan(driver, objective, scan_goal(objective, driver->options->tolerance, threshold, 0)))
     return false;
-  if (driver_going(driver) && driver->found.depth < witness_gap(witness, solution->value))
+  const bool refuted = objective->width == 0 && solution->residual > witness->depth;
+  if (driver_going(driver) && (refuted || driver->found.depth < witness_gap(witness, solution->value)))
     keep_witness(witness, objective, solution, driver->found.depth);
   return true;
 }
