@@ -30,6 +30,8 @@ local ENDS_EVERYTHING = { time_limit = true, interrupt = true }
 -- The gap is of first order in the ensemble's error, and the value of second order.
 local CONVERGED_GAP = 1e-6
 local LIGHT_WEIGHT, LEAST_WEIGHT, SAME_KET = 1e-3, 1e-11, 1e-9
+-- The value is a lower bound, so it is rounded down.
+local ROUNDING = 2e-15
 -- A decomposition is only where a climb starts.
 local ROUGH_TOLERANCE = 1e-10
 -- Keeps the logarithm finite on levels that no input reaches.
@@ -194,7 +196,7 @@ local function climb(search, packed)
     packed = pack(ensemble, 0)
   end
   ensemble = constraints and constraints:project(ensemble) or ensemble
-  ensemble.value = math.max(0.0, holevo_quantity(channel, pack(ensemble, 0)))
+  ensemble.value = math.max(0.0, (1 - ROUNDING) * holevo_quantity(channel, pack(ensemble, 0)))
   ensemble.multipliers = constraints and constraints.multipliers
   return ensemble
 end
