@@ -64,6 +64,14 @@ describe("q.least", function()
     end
   end)
 
+  it("does not take the rounding of the identity's mean for a miss", function()
+    for seed = 1, 40 do
+      local rho = 0.4 * S.random({ 2, 2 }, { seed = seed }) + 0.6 * S.bell():projector()
+      local result = q.least(M.entanglement_of_formation, all_strings(rho), { seed = seed })
+      assert.near(q.exact.entanglement_of_formation(rho), result.value, 1e-8)
+    end
+  end)
+
   it("takes inner vectors, constants, kinks, a falling last step and a user's function", function()
     assert.near(0.1, q.least(M.geometric_entanglement, fidelity(S.ghz(5), 0.8)).value, 1e-8)
     assert.near(0.1, q.least(M.geometric_coherence, { { operator = "X", value = 0.6 } }).value, 1e-8)

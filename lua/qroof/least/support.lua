@@ -17,6 +17,8 @@ local support = {}
 
 -- Distances are in units of each operator's spread. Data that are missed by more than the first have no state.
 local FITTING, REACHED = 1e-9, 1e-12
+-- The relative rounding of a mean over many terms, which must not count as a miss.
+local MEAN_ROUNDING = 1e-14
 -- A support that is found from a state is good to the root of the rounding, and so are the data within it.
 local SUPPORT_SLACK = 1e-6
 local EMPTY_LEVEL, TRIAL_LEVEL = 1e-12, 1e-9
@@ -203,10 +205,10 @@ function support.problem(data, seed, whole)
     restrict(problem, subspace)
     subspace = examine(problem, source)
   end
+  local means = boxes.means(problem.start)
   for index, spread in ipairs(problem.space:spreads(problem.start)) do
-    local is_exact = box.low[index] == box.high[index]
-    box.scales[index] =
-      math.max(spread, (is_exact and not problem.basis and LEAST_SCALE * 10 or 0.1) * box.scales[index])
+    local share = box.low[index] == box.high[index] and not problem.basis and LEAST_SCALE * 10 or 0.1
+    box.scales[index] = math.max(spread, share * box.scales[index], MEAN_ROUNDING / REACHED * math.abs(means[index]))
   end
   return problem
 end
