@@ -152,6 +152,8 @@
 #define NEGLIGIBLE_BIAS 1e-8
 // After the refining decades, an unsettled descent is resumed at most so often.
 #define MOST_SHARPENING_ROUNDS 5
+// Above this residual, a smoothed descent that still gains is resumed with no new terms.
+#define FALLING_RESIDUAL 0.03
 // A width suits the kinks if a tenth of it leaves at most this part of the bias.
 #define FALLING_BIAS 0.2
 // A stage's tolerance, and the least dip that it acts on.

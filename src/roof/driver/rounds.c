@@ -59,10 +59,14 @@ static bool scan_roughly(Driver *driver, const Stage *stage, bool *rough) {
   return !*rough || driver_grow(driver, rough, &stage->objective, driver->found.violators);
 }
 
-// Terms that crawl along a continuum of minima are too few to fit the state, so more of those minima join them.
-static int newcomers(const Driver *driver, bool crawling) {
+// Terms that crawl along a continuum of minima are too few to fit the state, so more of those minima join them. Terms
+// that are still falling into a smoothed kink are left to it: their multiplier is too rough to choose others by.
+static int newcomers(const Driver *driver, const Stage *stage, bool crawling) {
   const Findings *found = &driver->found;
-  return !driver->options->refine ? 0 : crawling && found->continuum ? found->minima.count : found->violators;
+  const bool falling = crawling && stage->objective.width > 0 && driver->answer->solution.residual > FALLING_RESIDUAL;
+  if (falling || !driver->options->refine)
+    return 0;
+  return crawling && found->continuum ? found->minima.count : found->violators;
 }
 
 static bool is_deep(const Driver *driver, const Stage *stage) {
@@ -130,7 +134,7 @@ static bool scan_fully(Driver *driver, const Stage *stage, Rounds *rounds, bool 
     return true;
   keep_witness(&answer->witness, &stage->objective, &answer->solution, driver->found.depth);
   const bool stuck = idle >= (is_deep(driver, stage) ? 3 : 2);
-  const int count = stuck ? 0 : newcomers(driver, !settled && !idle);
+  const int count = stuck ? 0 : newcomers(driver, stage, !settled && !idle);
   bool grown = false;
   if (count && settled && !keep_fallback(rounds, &answer->solution, driver->run))
     return false;
