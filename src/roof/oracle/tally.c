@@ -87,6 +87,12 @@ bool tally_take(Tally *tally, const Batch *batch, bool seeded) {
   return true;
 }
 
+// A nearly singular state's missing terms can be far harder to find than its known ones, so finding those again says
+// little.
+static bool trusts_hits(const Tally *tally) {
+  return tally->landscape->objective->width > 0 || !objective_is_nearly_singular(tally->landscape->objective);
+}
+
 // A state below the witness is a term that has not been found yet, and is about as hard to find as the others are. So
 // an empty-handed scan is believed once it has found every term again a few times. Where that does not come about, the
 // starts must outnumber the known minima many times over, unless they all end level with the witness: on a continuum,
@@ -96,7 +102,7 @@ static double starts_to_trust(const Tally *tally) {
   const bool plain = tally->level_elsewhere == 0 && tally->goal.effort <= 1;
   if ((tally->findings->continuum || plain) && !tally->height_count)
     return smaller(STARTS_PER_TERM * terms, 2 * LEAST_STARTS + terms);
-  if (tally->rare_terms == 0)
+  if (tally->rare_terms == 0 && trusts_hits(tally))
     return STARTS_PER_TERM * terms * fmin(1, EFFORT_AFTER_A_GAIN / tally->goal.effort);
   const double others = STARTS_PER_OTHER_MINIMUM * tally->height_count;
   return STARTS_PER_TERM * terms +
@@ -111,6 +117,7 @@ int tally_starts_left(const Tally *tally) {
   if (tally->goal.rough || (tally->goal.hasty && found))
     return STARTS_AFTER_A_FIND * (terms + (tally->goal.rough ? 0 : tally->height_count)) - tally->starts;
   const int least = larger(LEAST_STARTS, tally->landscape->objective->formula->constant_count);
-  const int wanted = tally->at_terms >= MOST_HITS(terms) ? 0 : (int)(tally->goal.effort * starts_to_trust(tally));
+  const bool sated = tally->at_terms >= MOST_HITS(terms) && trusts_hits(tally);
+  const int wanted = sated ? 0 : (int)(tally->goal.effort * starts_to_trust(tally));
   return larger(wanted, least) - tally->starts;
 }
