@@ -26,14 +26,10 @@ void *__libc_calloc(size_t count, size_t size);
 void *__libc_realloc(void *block, size_t size);
 void *__libc_memalign(size_t alignment, size_t size);
 
-// OpenBLAS's kernels for Arm's SVE allocate, which no caller can prevent.
+// Some of OpenBLAS's kernels allocate, such as those for SVE and AVX-512, which no caller can prevent.
 static bool is_unavoidable(const void *caller) {
-#ifdef __aarch64__
   Dl_info library;
   return dladdr(caller, &library) && strstr(library.dli_fname, "libopenblas");
-#else
-  return false;
-#endif
 }
 
 EXPORTED void *malloc(size_t size) {
