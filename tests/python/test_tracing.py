@@ -99,6 +99,7 @@ def by_clipped_roots(psi):
     [
         (lambda psi: 1 - psi.reduce([0]).purity(), measures.linear_entropy),
         (lambda psi: 1 - np.trace(reduced(psi) @ reduced(psi)), measures.linear_entropy),
+        (lambda psi: 1 - np.trace(reduced(psi) @ reduced(psi)) + 1e-16j, measures.linear_entropy),
         (lambda psi: 2 * np.linalg.det(reduced(psi)), measures.linear_entropy),
         (by_eigenvalues, measures.entanglement_of_formation),
         (by_clipped_roots, measures.negativity),

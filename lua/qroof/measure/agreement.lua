@@ -71,7 +71,8 @@ end
 ---@return number
 local function plain_value(formula, inputs)
   local ran, value = pcall(formulas.call, formula, inputs)
-  if ran and native.is_matrix(value) and #value == 1 and not native.is_traced(value) and native.is_real(value) then
+  local is_scalar = ran and native.is_matrix(value) and #value == 1 and not native.is_traced(value)
+  if is_scalar and formulas.is_real(formula, value) then
     return (native.parts(value, 1))
   end
   return ran and type(value) == "number" and value or 0 / 0

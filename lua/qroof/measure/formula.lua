@@ -9,6 +9,8 @@ local states = require "qroof.state"
 
 local formula = {}
 
+local IMAGINARY_ROUNDING = 1e-12
+
 -- Samples do not depend on the user's seed, so neither does the tape.
 local SAMPLE_SEED = 0x71726f6f66
 local STREAMS_PER_SAMPLE = 33
@@ -211,9 +213,19 @@ function formula.term(self, found, index)
   return inputs
 end
 
+--- Where a value cancels, its imaginary rounding keeps the size of the formula's other values.
+---@param self Formula
+---@param output Matrix 1x1
+---@return boolean
+function formula.is_real(self, output)
+  return native.is_real(output) or not native.is_traced(output)
+    and math.abs(select(2, native.parts(output, 1))) <= IMAGINARY_ROUNDING * (self.scale or 0)
+end
+
+---@param self Formula
 ---@param output any
 ---@return string?
-local function mistake_in(output)
+local function mistake_in(self, output)
   if not native.is_matrix(output) then
     return ("the measure must return a real number, but returned %s"):format(check.describe(output))
   elseif #output > 1 then
@@ -221,7 +233,7 @@ local function mistake_in(output)
     return ("the measure must return a scalar, not a %dx%d matrix; %s"):format(output.rows, output.columns, advice)
   elseif not native.is_traced(output) and not native.is_finite(output) then
     return "the measure returned NaN or infinity; look for a division by zero or a logarithm of zero"
-  elseif not native.is_real(output) then
+  elseif not formula.is_real(self, output) then
     return "the measure must return a real number, not a complex one; take q.real(z), q.abs(z) or q.abs2(z)"
   end
 end
@@ -239,7 +251,7 @@ local function call_alternatives(self, ket, variables, marks)
     if native.is_traced(flag) or flag == 1 then
       local output = self.pure(ket, self.settings, { inner = { table.unpack(variables) }, alternative = alternative })
       output = type(output) == "number" and native.from_list(1, 1, { output }) or output
-      if mistake_in(output) then
+      if mistake_in(self, output) then
         return output
       end
       sum = sum and sum + native.operations.gate(output, flag) or native.operations.gate(output, flag)
@@ -281,7 +293,7 @@ end
 function formula.value(self, inputs)
   local output = mistakes.explained(formula.call, self, inputs)
   output = type(output) == "number" and native.from_list(1, 1, { output }) or output
-  local mistake = mistake_in(output)
+  local mistake = mistake_in(self, output)
   if mistake then
     formula.blame(self, "%s", mistake)
   end
