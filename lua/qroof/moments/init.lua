@@ -14,7 +14,7 @@ local system = require "qroof.native.system"
 -- The gap that is asked for, as a multiple of the root of the tolerance.
 local GAP_PER_ROOT, LEAST_GOAL = 0.5, 1e-9
 -- Widths are 10^-decade. Scans go on down to the refining decade, and later stages pull terms onto their kinks.
-local LAST_REFINING_DECADE, LAST_DECADE, UTMOST_DECADE = 4, 9, 18
+local LAST_REFINING_DECADE, LAST_DECADE, FINEST_DECADE = 4, 9, 18
 local GAP_PER_WIDTH, TOLERANCE_PER_WIDTH, NEGLIGIBLE_BIAS = 0.03, 1e-8, 1e-8
 -- A scan cannot resolve less than this.
 local LEAST_GAP = 1e-9
@@ -26,7 +26,7 @@ local LEAST_GAP = 1e-9
 ---@return number gap that the scanned widths left, or what it cost to meet the box if that is much
 local function run_smoothed(rounds, goal, tolerance)
   local engine, gap, loss = rounds.engine, math.huge, 0
-  for decade = 1, UTMOST_DECADE do
+  for decade = 1, FINEST_DECADE do
     engine.width = 0.1 ^ decade
     local needed = math.max(tolerance, TOLERANCE_PER_WIDTH * engine.width)
     if decade <= LAST_REFINING_DECADE then
@@ -54,12 +54,12 @@ end
 
 --- A known limit is itself a witness, and is used wherever it gives the smaller gap.
 ---@param rounds Rounds
----@param doubt number
+---@param search_gap number
 ---@return MomentWitness?
 ---@return number gap
-local function best_witness(rounds, doubt)
+local function best_witness(rounds, search_gap)
   local witness = rounds.witness
-  local gap = witness and math.max(math.abs(rounds.value - witness.floor), doubt, LEAST_GAP) or math.huge
+  local gap = witness and math.max(math.abs(rounds.value - witness.floor), search_gap, LEAST_GAP) or math.huge
   if rounds.limit == -math.huge or rounds.value - rounds.limit > gap then
     return witness, gap
   end
@@ -68,12 +68,12 @@ local function best_witness(rounds, doubt)
 end
 
 ---@param rounds Rounds
----@param doubt number what the gap is at least
+---@param search_gap number what the gap is at least
 ---@return Result
-local function export(rounds, doubt)
+local function export(rounds, search_gap)
   local engine, terms = rounds.engine, rounds.best
   local formula, unit = engine.formula, engine.unit
-  local witness, gap = best_witness(rounds, doubt)
+  local witness, gap = best_witness(rounds, search_gap)
   local found = { value = rounds.value * unit, gap = gap * math.abs(unit), weights = {}, states = {}, values = {} }
   found.inner, found.constants = formula.inner[1] and {}, formula.extra and {}
   table.sort(terms, function(a, b)
@@ -95,7 +95,7 @@ local function export(rounds, doubt)
       found.multipliers[index] = multiplier * unit + 0.0
     end
   end
-  found.stopped_by = rounds.stopped_by or math.min(doubt, gap) > rounds.stalled_gap and "stalled" or nil
+  found.stopped_by = rounds.stopped_by or math.min(search_gap, gap) > rounds.stalled_gap and "stalled" or nil
   found.residual = select(2, boxes.distance(engine.problem.box, (boxes.means(terms))))
   return found
 end
@@ -116,11 +116,12 @@ local function search_once(call, engine, restart)
     end)
   local goal = math.max(LEAST_GOAL, GAP_PER_ROOT * math.sqrt(settings.tolerance))
   local _, is_kinked = engine.tape:operations()
-  local doubt = is_kinked and run_smoothed(rounds, goal, settings.tolerance) or rounds:run(goal, settings.tolerance)
-  if not is_kinked and doubt > LEAST_GAP / 10 and doubt <= rounds.stalled_gap and not rounds:is_over() then
+  local search_gap = is_kinked and run_smoothed(rounds, goal, settings.tolerance)
+    or rounds:run(goal, settings.tolerance)
+  if not is_kinked and search_gap > LEAST_GAP / 10 and search_gap <= rounds.stalled_gap and not rounds:is_over() then
     rounds:polish(goal, settings.tolerance)
   end
-  local found = export(rounds, doubt)
+  local found = export(rounds, search_gap)
   found.evaluations = engine.evaluations // #found.weights
   return found
 end
