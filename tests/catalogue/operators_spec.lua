@@ -50,6 +50,11 @@ describe("a mode", function()
     near(channels.amplitude_damping(0.3):choi(), channels.photon_loss(0.3, 2):choi())
     near(states.basis(30, 1):projector(), channels.photon_loss(1, 30):apply(ket))
   end)
+
+  it("needs photon_loss, as amplitude_damping says when it is given more levels", function()
+    assert.matches("photon_loss", (support.capture_warnings(function() channels.amplitude_damping(0.3, 3) end)))
+    assert.equal("", (support.capture_warnings(function() channels.amplitude_damping(0.3, 2) end)))
+  end)
 end)
 
 describe("q.weyl", function()

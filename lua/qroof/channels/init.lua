@@ -84,8 +84,12 @@ function channels.dephasing(p, space)
 end
 
 ---@param gamma number the probability that |1⟩ decays to |0⟩
+---@param ... any
 ---@return Channel
-function channels.amplitude_damping(gamma)
+function channels.amplitude_damping(gamma, ...)
+  if (... or 2) ~= 2 then
+    check.warn("q.channels.amplitude_damping acts on a qubit; for more levels use q.channels.photon_loss")
+  end
   gamma = arguments.within(gamma, "gamma", 0, 1)
   return channel.from_kraus { construct.diag { 1, math.sqrt(1 - gamma) }, math.sqrt(gamma) * transition(2, 2, 1, 2) }
 end
