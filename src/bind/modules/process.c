@@ -175,6 +175,10 @@ static int process_run(lua_State *L) {
   if (reason)
     return luaL_fileresult(L, 0, arguments[0]);
   const int status = wait_for(child);
+  // POSIX also lets a program that cannot be started show as this exit status.
+  errno = ENOENT;
+  if (WIFEXITED(status) && WEXITSTATUS(status) == 127)
+    return luaL_fileresult(L, 0, arguments[0]);
   lua_pushboolean(L, status == 0);
   push_ending(L, status);
   return 2;
