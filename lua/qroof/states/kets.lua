@@ -204,7 +204,8 @@ function kets.coherent(alpha, levels)
   if 1 - kept > MOST_TRUNCATION then
     check.warn("%d levels leave out %.2g of the coherent state's weight; the rest was normalised", levels, 1 - kept)
   end
-  return from_logarithms(logarithms, math.atan(elementwise.imag(alpha), elementwise.real(alpha)))
+  local re, im = check.number(elementwise.real(alpha), "Re alpha"), check.number(elementwise.imag(alpha), "Im alpha")
+  return from_logarithms(logarithms, math.atan(im, re))
 end
 
 --- The spin j that points along the polar angle theta and the azimuth phi, in the basis of q.spin.

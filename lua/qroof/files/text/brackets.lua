@@ -89,7 +89,7 @@ local function rows_inside(text, from, to, depth)
   local all = split_rows(content, from + 1, "\n")
   rows.settle_spaces(all)
   local is_square = #all == #all[1] and #all == #all[#all]
-  if not look_wrapped(all, text) or is_square and content:find "i" then
+  if #all == 1 or not look_wrapped(all, text) or is_square and content:find "i" then
     return all
   elseif is_square and not content:find "j" then
     fault.at(from, "this may be a matrix or a ket wrapped over lines: end each row with a semicolon, or put the ket on "
