@@ -25,6 +25,10 @@ end
 local COMPLEX = { rows = 2, columns = 2, parts = { 0.75, 0, 0.25, -0.5, -0.125, 0.5, 0, -1 } }
 local PLAIN = "0.75,0.25-0.5i\n-0.125+0.5i,-1i\n"
 
+describe("a single entry is read from", function()
+  reads(ket(1, 0.5), { ["a list that breaks inside it"] = "[(1 +\n 0.5i)]" })
+end)
+
 describe("a complex matrix is read from", function()
   reads(COMPLEX, {
     ["commas"] = PLAIN,
@@ -154,7 +158,6 @@ describe("a ket is read from", function()
     ["NumPy's print"] = "[ 0.5+0.j   0. -0.5j  0. +0.j  -0.5+0.5j]",
     ["NumPy's print, wrapped into a square"] = "[ 5.00000000e-01+0.00000000e+00j  0.00000000e+00-5.00000000e-01j\n"
       .. "  0.00000000e+00+0.00000000e+00j -5.00000000e-01+5.00000000e-01j]",
-    ["a list that breaks inside an entry"] = "[0.5 -0.5j 0 (-0.5+\n0.5j)]",
     ["a list wrapped into a square"] = "[0.5, -0.5j,\n 0, -0.5+0.5j]",
     ["a nested column"] = "[[ 0.5+0.j ]\n [ 0. -0.5j]\n [ 0. +0.j ]\n [-0.5+0.5j]]",
     ["MATLAB code"] = "psi = [1; -1i; 0; -1+1i]/sqrt(4);",
