@@ -154,6 +154,8 @@
 #define MOST_SHARPENING_ROUNDS 5
 // Above this residual, a smoothed descent that still gains is resumed with no new terms.
 #define FALLING_RESIDUAL 0.03
+// A gain of less than this many widths may lie in the smoothing's bias alone.
+#define BIAS_GAIN_PER_WIDTH 0.03
 // A width suits the kinks if a tenth of it leaves at most this part of the bias.
 #define FALLING_BIAS 0.2
 // A stage's tolerance, and the least dip that it acts on.

@@ -79,6 +79,14 @@ describe("a cusp", function()
     end
   end)
 
+  it("gathers no terms that would only lower the smoothing's bias", function()
+    for _, alpha in ipairs { 0.7, 0.8, 0.9 } do
+      local result = q.measures.negativity(q.states.werner(3, alpha))
+      near(q.exact.werner(3, alpha).negativity, result.value, 1e-10)
+      assert.is_true(#result.weights <= 81 and result.gap < 1e-4)
+    end
+  end)
+
   it("takes a start that has a term of no weight", function()
     local rho = q.states.isotropic(2, { fidelity = 0.9 })
     local function pure(psi) return q.abs(2 * (psi[1] * psi[4] - psi[2] * psi[3])) ^ 0.05 end

@@ -90,14 +90,24 @@ typedef struct {
   double lowest;
   int count, idle; // the rounds, and the last of them that gained nothing
   bool ended;
-  Solution fallback; // the lowest that settled before new terms joined it; it has no multiplier
+  Solution fallback;  // the lowest that settled before new terms joined it; it has no multiplier
+  double best_before; // the driver's best value at that time
 } Rounds;
 
-static bool keep_fallback(Rounds *rounds, const Solution *solution, Run *run) {
+static bool keep_fallback(Rounds *rounds, const Driver *driver) {
+  const Solution *solution = &driver->answer->solution;
   if (solution->value >= rounds->fallback.value)
     return true;
   rounds->fallback.value = solution->value;
-  return run_allocated(run, ensemble_copy(&rounds->fallback.ensemble, &solution->ensemble));
+  rounds->best_before = driver->best_value;
+  return run_allocated(driver->run, ensemble_copy(&rounds->fallback.ensemble, &solution->ensemble));
+}
+
+// Where many decompositions share the exact value, smoothing prefers some, and new terms can crawl towards those for
+// ever without any gain in that value.
+static bool gains_only_bias(const Rounds *rounds, const Driver *driver, const Stage *stage, double least_gain) {
+  const double width = stage->objective.width, gain = rounds->fallback.value - driver->answer->solution.value;
+  return width > 0 && gain < BIAS_GAIN_PER_WIDTH * width && driver->best_value > rounds->best_before - least_gain;
 }
 
 // A hasty scan ends at its first finds, so it is taken again in full if it turns out to be the last.
@@ -124,7 +134,9 @@ static bool scan_fully(Driver *driver, const Stage *stage, Rounds *rounds, bool 
   Answer *answer = driver->answer;
   const double least_gain =
       fmax(LEAST_GAIN * stage->scan.threshold, settled ? 0 : LEAST_CRAWL * driver->options->tolerance);
-  const int idle = rounds->idle = answer->solution.value < rounds->lowest - least_gain ? 0 : rounds->idle + 1;
+  const bool futile = !settled && gains_only_bias(rounds, driver, stage, least_gain);
+  const int idle = rounds->idle =
+      !futile && answer->solution.value < rounds->lowest - least_gain ? 0 : rounds->idle + 1;
   ScanGoal goal = stage->scan;
   goal.effort *= !settled && idle < 2 ? EFFORT_BEFORE_SETTLING : rounds->count && !idle ? EFFORT_AFTER_A_GAIN : 1;
   rounds->lowest = fmin(rounds->lowest, answer->solution.value);
@@ -136,14 +148,15 @@ static bool scan_fully(Driver *driver, const Stage *stage, Rounds *rounds, bool 
   const bool stuck = idle >= (is_deep(driver, stage) ? 3 : 2);
   const int count = stuck ? 0 : newcomers(driver, stage, !settled && !idle);
   bool grown = false;
-  if (count && settled && !keep_fallback(rounds, &answer->solution, driver->run))
+  if (count && settled && !keep_fallback(rounds, driver))
     return false;
   if (count && !driver_grow(driver, &grown, &stage->objective, count))
     return false;
   rounds->ended = stuck || (settled && !grown);
   if (!rounds->ended)
     return true;
-  const bool spoilt = stuck && answer->solution.value > rounds->fallback.value + least_gain, out_of_terms = count > 0;
+  const bool spoilt = stuck && (futile || answer->solution.value > rounds->fallback.value + least_gain);
+  const bool out_of_terms = count > 0;
   return (!spoilt || fall_back(driver, stage, &rounds->fallback)) && (!out_of_terms || scan_again(driver, stage)) &&
          end_rounds(driver, stage, stuck);
 }
