@@ -8,7 +8,9 @@ local support = {}
 -- writes the id of its rank's process in `hung` and sleeps. Each finished point logs its number and its worker's id.
 local SCRIPT = [[
   local function exists(name) return os.rename(name, name) end
-  local function pid() return io.open("/proc/self/stat"):read "n" end
+  local function pid()
+    return tonumber(io.open("/proc/self/status"):read "a":match "\nPid:%%s*(%%d+)")
+  end
   local function append(name, text)
     local file <close> = io.open(name, "a")
     file:write(text .. "\n")
@@ -19,7 +21,7 @@ local SCRIPT = [[
     if exists("fail-" .. n) then
       error "no luck"
     elseif exists("hang-" .. n) then
-      append("hung", io.open("/proc/self/stat"):read "a":match "%%) . (%%d+)")
+      append("hung", io.open("/proc/self/status"):read "a":match "PPid:%%s*(%%d+)")
       require("qroof.native.process").ready({}, 300)
     end
     local result = q.measures.linear_entropy(q.states.werner(2, 0.5 + math.random() / 2))
