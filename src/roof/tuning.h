@@ -125,7 +125,9 @@
 #define EFFORT_BEFORE_SETTLING 0.1
 // A state with an eigenvalue below this gets more starts, as it has room for far-off terms with small basins.
 #define NEARLY_SINGULAR 1e-4
-#define NEARLY_SINGULAR_EFFORT 8
+#define NEARLY_SINGULAR_EFFORT 4
+// More still if many of its eigenvalues are.
+#define LARGELY_LIGHT_EFFORT 8
 // Between rounds, terms this alike are merged and terms this light are dropped.
 #define TWIN_DISTANCE 1e-5
 #define LEAST_SHARE 1e-7

@@ -42,8 +42,10 @@ static bool is_worth_polishing(const Driver *driver) {
 // The polished terms are the ones to return, although their value is no better than rounding can show.
 bool search_smooth(Driver *driver) {
   const double tolerance = driver->options->tolerance;
-  const Stage stage = stage_of(driver, 0, (DescentGoal){tolerance, SMOOTH_ITERATIONS}, least_dip(tolerance),
-                               objective_is_nearly_singular(driver->exact) ? NEARLY_SINGULAR_EFFORT : 1);
+  const double effort = objective_is_largely_light(driver->exact)     ? LARGELY_LIGHT_EFFORT
+                        : objective_is_nearly_singular(driver->exact) ? NEARLY_SINGULAR_EFFORT
+                                                                      : 1;
+  const Stage stage = stage_of(driver, 0, (DescentGoal){tolerance, SMOOTH_ITERATIONS}, least_dip(tolerance), effort);
   if (!run_rounds(driver, &stage))
     return false;
   if (!is_worth_polishing(driver))

@@ -71,6 +71,10 @@ bool objective_is_nearly_singular(const Objective *objective) {
   return objective->roof->state.values[objective->rank - 1] < NEARLY_SINGULAR;
 }
 
+bool objective_is_largely_light(const Objective *objective) {
+  return objective->roof->state.values[objective->rank * 2 / 3] < NEARLY_SINGULAR;
+}
+
 bool objective_allocated(const Objective *objective) {
   for (int thread = 0; thread < objective->threads; thread++)
     if (objective->evaluators[thread].arena.failed)

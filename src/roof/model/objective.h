@@ -59,6 +59,8 @@ void objective_choose_unit(Objective *objective, double size);
 // A lower value than this shows that the unit is too small.
 double objective_least_foreseen(const Objective *objective);
 bool objective_is_nearly_singular(const Objective *objective);
+// Whether a third of the eigenvalues are that small, as under a little noise. A large random state has only a few.
+bool objective_is_largely_light(const Objective *objective);
 // Whether every evaluator that was asked for could be made.
 bool objective_allocated(const Objective *objective);
 

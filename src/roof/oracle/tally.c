@@ -87,10 +87,10 @@ bool tally_take(Tally *tally, const Batch *batch, bool seeded) {
   return true;
 }
 
-// A nearly singular state's missing terms can be far harder to find than its known ones, so finding those again says
-// little.
+// Among many light eigenvectors, missing terms can be far harder to find than the known ones, so finding those again
+// says little.
 static bool trusts_hits(const Tally *tally) {
-  return tally->landscape->objective->width > 0 || !objective_is_nearly_singular(tally->landscape->objective);
+  return tally->landscape->objective->width > 0 || !objective_is_largely_light(tally->landscape->objective);
 }
 
 // A state below the witness is a term that has not been found yet, and is about as hard to find as the others are. So
