@@ -84,10 +84,10 @@ function channels.dephasing(p, space)
 end
 
 ---@param gamma number the probability that |1⟩ decays to |0⟩
----@param ... any
+---@param levels any which the other channels take, and this one does not
 ---@return Channel
-function channels.amplitude_damping(gamma, ...)
-  if (... or 2) ~= 2 then
+function channels.amplitude_damping(gamma, levels)
+  if levels and levels ~= 2 then
     check.warn("q.channels.amplitude_damping acts on a qubit; for more levels use q.channels.photon_loss")
   end
   gamma = arguments.within(gamma, "gamma", 0, 1)

@@ -34,8 +34,9 @@ flags.number_list = number_list
 local function nested_list(text)
   local lists = {}
   local rest = (text:gsub("{", "["):gsub("}", "]"):match "^%[(.*)%]$" or ""):gsub("%b[]", function(item)
-    lists[#lists + 1] = number_list(item)
-    return number_list(item) and ""
+    local list = number_list(item)
+    lists[#lists + 1] = list
+    return list and ""
   end)
   return lists[1] and not rest:find "[^,%s]" and lists or nil
 end

@@ -57,7 +57,7 @@ local function split(task)
   return experiments.sample(experiment, training), experiments.sample(experiment, test)
 end
 
---- The tangent that expecteds the best bound. Of the test sample it sees only how many shots each setting has.
+--- The tangent that promises the best bound. Of the test sample it sees only how many shots each setting has.
 ---@param task IntervalTask
 ---@param training Sample
 ---@param test Sample

@@ -42,6 +42,15 @@ bool driver_grow(Driver *driver, bool *grown, const Objective *objective, int co
   return run_allocated(driver->run, allocated);
 }
 
+// A scan that ran to its end makes the solution's multiplier the witness.
+static bool scan_for_witness(Driver *driver, const Stage *stage, ScanGoal goal) {
+  if (!driver_scan(driver, &stage->objective, goal))
+    return false;
+  if (driver_going(driver))
+    keep_witness(&driver->answer->witness, &stage->objective, &driver->answer->solution, driver->found.depth);
+  return true;
+}
+
 // While states lie far below the witness, it is a waste to finish a descent. After a rough one, only dips that stand
 // out from the error of its multiplier count. `rough` stays set while there are some, and room for them.
 static bool scan_roughly(Driver *driver, const Stage *stage, bool *rough) {
@@ -50,11 +59,10 @@ static bool scan_roughly(Driver *driver, const Stage *stage, bool *rough) {
   goal.rough = true;
   goal.threshold = fmax(goal.threshold, answer->solution.residual);
   goal.precision = fmax(goal.precision, ROUGH_PRECISION * goal.threshold);
-  if (!driver_scan(driver, &stage->objective, goal))
+  if (!scan_for_witness(driver, stage, goal))
     return false;
   if (!driver_going(driver))
     return true;
-  keep_witness(&answer->witness, &stage->objective, &answer->solution, driver->found.depth);
   *rough = driver->found.violators > 0;
   return !*rough || driver_grow(driver, rough, &stage->objective, driver->found.violators);
 }
@@ -114,11 +122,7 @@ static bool gains_only_bias(const Rounds *rounds, const Driver *driver, const St
 static bool scan_again(Driver *driver, const Stage *stage) {
   ScanGoal goal = stage->scan;
   goal.hasty = false;
-  if (!driver_scan(driver, &stage->objective, goal))
-    return false;
-  if (driver_going(driver))
-    keep_witness(&driver->answer->witness, &stage->objective, &driver->answer->solution, driver->found.depth);
-  return true;
+  return scan_for_witness(driver, stage, goal);
 }
 
 // New terms can throw the others off a narrow kink, and the descents may not find the way back. Their witness is then
@@ -140,11 +144,10 @@ static bool scan_fully(Driver *driver, const Stage *stage, Rounds *rounds, bool 
   ScanGoal goal = stage->scan;
   goal.effort *= !settled && idle < 2 ? EFFORT_BEFORE_SETTLING : rounds->count && !idle ? EFFORT_AFTER_A_GAIN : 1;
   rounds->lowest = fmin(rounds->lowest, answer->solution.value);
-  if (!driver_scan(driver, &stage->objective, goal))
+  if (!scan_for_witness(driver, stage, goal))
     return false;
   if (!driver_going(driver))
     return true;
-  keep_witness(&answer->witness, &stage->objective, &answer->solution, driver->found.depth);
   const bool stuck = idle >= (is_deep(driver, stage) ? 3 : 2);
   const int count = stuck ? 0 : newcomers(driver, stage, !settled && !idle);
   bool grown = false;
